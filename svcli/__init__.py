@@ -1,0 +1,1 @@
+"""Bayesian VARs with stochastic volatility."""

@@ -1,0 +1,1 @@
+"""Chains, executors and the files they write."""
