@@ -1,0 +1,26 @@
+"""Figures from tidy frames. Nothing here uses pyplot or knows a model."""
+
+from svcli.output.files import PLOT_SUFFIXES
+from svcli.output.plots.categories import bar_plot, interval_plot
+from svcli.output.plots.distributions import density_panels, histogram_panels, trace_panels
+from svcli.output.plots.export import save, to_data_uri
+from svcli.output.plots.grid import band_grid
+from svcli.output.plots.lines import band_panels, fan_chart
+from svcli.output.plots.stacks import stacked_panels
+from svcli.output.plots.surfaces import heatmap
+
+__all__ = [
+    "PLOT_SUFFIXES",
+    "band_grid",
+    "band_panels",
+    "bar_plot",
+    "density_panels",
+    "fan_chart",
+    "heatmap",
+    "histogram_panels",
+    "interval_plot",
+    "save",
+    "stacked_panels",
+    "to_data_uri",
+    "trace_panels",
+]
