@@ -1,0 +1,65 @@
+"""A file as it was read, and the rules for naming what is in it."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from svcli.errors import InputError, listing, suggestion
+
+
+@dataclass(frozen=True)
+class Table:
+    """Float columns on an ascending PeriodIndex."""
+
+    frame: pd.DataFrame
+    transforms: dict[str, str] = field(default_factory=dict)  # the file's own FRED codes
+    faults: dict[str, str] = field(default_factory=dict)  # why a column cannot be used
+    aliases: dict[str, str] = field(default_factory=dict)  # other names of columns
+    origin: str = ""
+    digest: str = ""
+
+    @property
+    def dates(self) -> pd.PeriodIndex:
+        return pd.PeriodIndex(self.frame.index)
+
+    def find(self, name: str) -> list[str]:
+        """The columns that a name could mean."""
+        return matches(name, self.frame.columns) or [
+            self.aliases[alias] for alias in matches(name, self.aliases)
+        ]
+
+    def check(self, column: str) -> None:
+        if column in self.faults:
+            raise InputError(f"{self.origin}: {self.faults[column]}")
+
+
+def folded(name: str) -> str:
+    return " ".join(name.split()).casefold()
+
+
+def matches(name: str, known: Iterable[str]) -> list[str]:
+    """The exact name if it is known, or else all that differ only in case and padding."""
+    known = list(known)
+    return [name] if name in known else [other for other in known if folded(other) == folded(name)]
+
+
+def pick(name: str, known: Iterable[str], kind: str) -> str:
+    """The one known name that `name` means."""
+    known = list(known)
+    found = matches(name, known)
+    if len(found) > 1:
+        raise InputError(f"'{name}' could be the {kind} {listing(found)}. Write it exactly.")
+    if not found:
+        raise InputError(f"there is no {kind} '{name}'. {suggestion(name, filter(None, known))}")
+    return found[0]
+
+
+@contextmanager
+def placed(place: str) -> Iterator[None]:
+    """Put the place in front of the message of any InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
