@@ -1,6 +1,5 @@
 """The cells of a table as text: exact for programs, rounded for people."""
 
-import math
 import re
 from collections.abc import Callable
 
@@ -91,7 +90,7 @@ def _rounding(columns: list[pd.Series]) -> Callable[[float], str]:
         return "{:.3e}".format
     wanted = 0 if (sizes == np.round(sizes)).all() else max(3 - typical, 1 - small)
     decimals = max(0, min(wanted, _MOST_DECIMALS, _MOST_DIGITS - 1 - large))
-    least, most = 0.5 * 10.0**-decimals, math.pow(10, _MOST_DIGITS + 3)
+    least, most = 0.5 * 10.0**-decimals, 10.0 ** (_MOST_DIGITS + 3)
     fixed = f"%.{decimals}f"
 
     def number(value: float) -> str:

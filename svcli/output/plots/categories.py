@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -127,7 +127,7 @@ def bar_plot(
     frame = frame.assign(_row=places(frame, label))
     for index, (name, part) in enumerate(parts(frame, group).items()):
         rows = numbers(part, "_row") - 0.4 + (index + 0.5) * thickness
-        look = {"fc": keys[name].get_facecolor(), "hatch": keys[name].get_hatch()}
+        look: dict[str, Any] = {"fc": keys[name].get_facecolor(), "hatch": keys[name].get_hatch()}
         axes.barh(rows, numbers(part, value) - baseline, thickness, baseline, **look)
     axes.axvline(baseline, color=MUTED, linewidth=0.6)
     axes.set_xlabel(axes.get_xlabel() or plain(value.replace("_", " ")))

@@ -27,12 +27,12 @@ def density(draws: Array) -> tuple[Array, Array]:
     spread = min(draws.std(), (upper - lower) / 1.34) or draws.std()
     bandwidth = 0.9 * spread * len(draws) ** -0.2
     low, high = first - 3 * bandwidth, last + 3 * bandwidth
-    # Draws of a positive parameter get no mass below zero: it is reflected.
-    bounded = low < 0 <= draws.min()
-    counts, edges = np.histogram(draws, _GRID, (0 if bounded else low, high))
+    # Draws that stop at 0 or at 1, as variances and persistences do, get no mass beyond.
+    floor, ceiling = low < 0 <= draws.min(), draws.max() <= 1 < high
+    counts, edges = np.histogram(draws, _GRID, (0 if floor else low, 1 if ceiling else high))
     step = edges[1] - edges[0]
     kernel = np.exp(-0.5 * (np.arange(-_GRID, _GRID + 1) * step / bandwidth) ** 2)
-    padded = np.r_[counts[::-1] * bounded, counts, np.zeros(_GRID)]
+    padded = np.r_[counts[::-1] * floor, counts, counts[::-1] * ceiling]
     heights = np.convolve(padded, kernel / kernel.sum(), "valid") / (len(draws) * step)
     return edges[:-1] + step / 2, heights
 

@@ -1,12 +1,14 @@
 """Bands for every pair of a row and a column, as impulse responses are shown."""
 
-from typing import Unpack
+from functools import partial
+from typing import TypeVar, Unpack
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from svcli.arrays import Array
 from svcli.output.bands import Bands
 from svcli.output.plots.frames import labels, numbers, parts, places
 from svcli.output.plots.lines import draw_bands, draw_lines, draw_zero, legible
@@ -28,6 +30,7 @@ from svcli.output.plots.style import MUTED, plain, styled, text_width
 _MOST_FULL = 5  # rows or columns of panels that each have their own axes
 _MOST_BLOCKS = 3
 _STRIDE = 1.14  # from one light panel to the next, in panel widths
+_Position = TypeVar("_Position", float, Array)
 
 
 @styled
@@ -147,13 +150,9 @@ class _Grid:
             axes = sheet.axes(left, above + i * stride, count * step, height)
             self._draw_row(axes, part)
             unit = plain(unit_of(row, self.options), name_width, 7)
-            place = (-0.5 / (count * step), 0.5)
-            texts = [(plain(row, name_width, lines=2), "bottom" if unit else "center", None)]
-            for text, side, colour in texts + [(unit, "top", MUTED)] * bool(unit):
-                size = 7 if colour else 8
-                axes.text(
-                    *place, text, transform=axes.transAxes, ha="right", va=side, c=colour, size=size
-                )
+            write = partial(axes.text, -0.5 / (count * step), transform=axes.transAxes, ha="right")
+            write(0.5, plain(row, name_width, lines=2), va="bottom" if unit else "center")
+            write(0.45, unit, va="top", color=MUTED, size=7)
         top = sheet.figure.axes[0]
         for start, column in zip(starts, self.columns, strict=True):
             top.text(
@@ -180,9 +179,8 @@ class _Grid:
 
     def _draw_row(self, axes: Axes, frame: pd.DataFrame) -> None:
         starts = np.arange(len(self.columns)) * _STRIDE
-        low, high = self.scale.limits
         for name, part in parts(frame, self.line).items():
-            x = numbers(part, "_column") * _STRIDE + (numbers(part, POSITION) - low) / (high - low)
+            x = numbers(part, "_column") * _STRIDE + _share(self.scale, numbers(part, POSITION))
             order = np.argsort(x)
             # A NaN between panels lets a single path draw the whole row.
             breaks = np.flatnonzero(np.diff(numbers(part, "_column")[order])) + 1
@@ -194,7 +192,7 @@ class _Grid:
             draw_bands(axes, x, values, self.bands, self.lines.index(name), len(self.lines) > 1)
         for path in axes.lines:
             path.set(linewidth=0.9, marker="o" if len(self.scale.points) == 1 else "")
-        axes.hlines(0, starts, starts + 1, MUTED, linewidth=0.4, zorder=1.8)
+        axes.hlines(0 * starts, starts, starts + 1, MUTED, linewidth=0.4, zorder=1.8)
         episodes = self.scale.episodes(self.options.get("shade"))
         shares = [(_share(self.scale, a), _share(self.scale, b)) for a, b in episodes]
         spans = [(start + a, start + b) for start in starts for a, b in shares]
@@ -205,9 +203,9 @@ class _Grid:
         axes.spines["bottom"].set_visible(False)
         number_ticks(axes.yaxis, 3)
         axes.yaxis.set_label_coords(0, 0.5)
-        axes.set_title("", y=1)
 
 
-def _share(scale: Scale, position: float) -> float:
+def _share(scale: Scale, position: _Position) -> _Position:
+    """How far along the axis a position is, from 0 to 1."""
     low, high = scale.limits
     return (position - low) / (high - low)

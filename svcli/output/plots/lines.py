@@ -42,7 +42,8 @@ def draw_bands(
             axes.vlines(x, values[low], values[high], style["color"], alpha=alpha, linewidth=8)
         else:
             axes.fill_between(x, values[low], values[high], fc=style["color"], alpha=alpha, lw=0)
-    axes.plot(x, values[bands.centre], marker="o" if lone else "", markersize=3, **style)
+    width = 1.1 if len(x) <= 100 else 0.8
+    axes.plot(x, values[bands.centre], lw=width, marker="o" * int(lone), markersize=3, **style)
 
 
 def draw_zero(axes: Axes) -> None:

@@ -76,7 +76,7 @@ class Scale:
             return self._date_ticks(inches)
         whole = bool((self.points % 1 == 0).all())
         bins = int(np.clip(inches / 0.3, 2, 8))
-        found = MaxNLocator(bins, steps=[1, 2, 4, 5, 10], integer=whole).tick_values(low, high)
+        found = MaxNLocator(bins, steps=[1, 2, 5, 10], integer=whole).tick_values(low, high)
         return {tick: tick_label(tick) for tick in found if low <= tick <= high}
 
     def _date_ticks(self, inches: float) -> dict[float, str]:

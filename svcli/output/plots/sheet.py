@@ -118,9 +118,8 @@ def shading_note(scale: Scale | None, options: Options) -> str:
 def name_panel(axes: Axes, name: str, inches: float, centred: bool = False) -> None:
     """A title that takes two smaller lines when one will not hold it."""
     size = 8.5 if text_width(len(name), 8.5) <= inches else 7
-    # A given height spares matplotlib from measuring the ticks to find one.
     text = plain(name, inches, size, lines=2)
-    axes.set_title(text, loc="center" if centred else "left", y=1, pad=3, fontsize=size)
+    axes.set_title(text, loc="center" if centred else "left", pad=3, fontsize=size)
 
 
 def _columns(count: int) -> int:
@@ -173,11 +172,11 @@ def small_multiples(
             name_panel(axes, name, width + aside + 0.3)
             number_ticks(axes.yaxis, 6 if count == 1 else 4)
             axes.set_ylabel(plain(unit_of(name, options), height + 0.5, 7))
-            # Likewise a given place for the label, where none is shown.
+            # A given place spares matplotlib from measuring the ticks for an empty label.
             if not axes.get_ylabel():
                 axes.yaxis.set_label_coords(0, 0.5)
             if scale is None:
-                number_ticks(axes.xaxis, max(3, int(width / 0.55)))
+                number_ticks(axes.xaxis, max(3, int(width / 0.8)))
             else:
                 scale.apply(axes.xaxis, width, named=index >= count - columns)
             axes.xaxis.set_label_coords(0.5, -0.2 / height)

@@ -33,6 +33,7 @@ _SETTINGS: dict[str, Any] = {
     "axes.labelpad": 2,
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "axes.titley": 1,  # spares matplotlib from measuring the ticks to place a title
     "axes.xmargin": 0,
     "lines.linewidth": 1.1,
     "legend.frameon": False,
@@ -86,6 +87,5 @@ def plain(text: object, inches: float = 100, size: float = 8, lines: int = 1) ->
     wrapped = textwrap.wrap(name, room)
     if len(wrapped) > lines:
         # Similar names tend to differ at the end, so the cut is made before it.
-        rest = name[name.rindex(wrapped[lines - 1], 0, room * lines + lines) :]
-        wrapped[lines - 1 :] = [rest[: (room - 1) // 2] + "…" + rest[-(room // 2) :]]
+        wrapped[lines - 1 :] = [wrapped[lines - 1][: (room - 1) // 2] + "…" + name[-(room // 2) :]]
     return "\n".join(wrapped).replace("$", r"\$")

@@ -15,7 +15,7 @@ from svcli.output.plots.style import plain, styled
 
 def _edges(points: Array) -> Array:
     if len(points) == 1:
-        return points + np.array([-0.5, 0.5])
+        return np.linspace(points[0] - 0.5, points[0] + 0.5, 2)
     middles = (points[1:] + points[:-1]) / 2
     return np.concatenate([2 * points[:1] - middles[:1], middles, 2 * points[-1:] - middles[-1:]])
 
