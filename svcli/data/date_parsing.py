@@ -101,6 +101,7 @@ def _with_word(word: str, numbers: list[str], word_first: bool) -> Stamp | None:
     return _stamp(year, int(part), "monthly") if word == "m" and len(year) == 4 else None
 
 
+@lru_cache(maxsize=8192)
 def _written(text: str, day_first: bool = False, part: str = "monthly") -> Stamp | None:
     """Any date but a decimal year or a serial number. `part` is what the 1 of 1960:1 counts."""
     text = _plain(text)
@@ -186,6 +187,16 @@ def readings(date_format: str | None) -> dict[str, Reading]:
     return {date_format: READINGS[date_format]}
 
 
+def looks_like_date(text: str, date_format: str | None = None) -> bool:
+    return any(read(text) for read in readings(date_format).values())
+
+
+def first_day(day: date, frequency: str) -> date:
+    """The start of the month, quarter or year that holds a day; at other frequencies, the day."""
+    months = MONTHS_IN.get(frequency)
+    return date(day.year, (day.month - 1) // months * months + 1, 1) if months else day
+
+
 def _spacing(stamps: Sequence[Stamp]) -> str:
     """The frequency of dates, by the usual gap between them."""
     days = sorted({stamp.day for stamp in stamps})
@@ -212,13 +223,11 @@ def _settled(stamps: list[Stamp], reading: str) -> list[Stamp]:
     settled = []
     for day, written in stamps:
         frequency = spacing.get(written, written)
-        if months := MONTHS_IN.get(frequency):
-            day = date(day.year, (day.month - 1) // months * months + 1, 1)
-        settled.append(Stamp(day, frequency))
+        settled.append(Stamp(first_day(day, frequency), frequency))
     return settled
 
 
-def _regular_steps(stamps: Sequence[Stamp]) -> int:
+def regular_steps(stamps: Sequence[Stamp]) -> int:
     """How many neighbours are one period apart."""
     gaps = {"annual": (365, 366), "quarterly": (90, 92), "monthly": (28, 31), "weekly": (6, 8)}
     count = 0
@@ -253,7 +262,7 @@ def read_dates(texts: Sequence[str], date_format: str | None = None) -> list[Sta
             for stamps, name in found.items()
             if name != "excel" or len(distinct[0]) > 4
         }
-    steps = {stamps: _regular_steps(stamps) for stamps in found}
+    steps = {stamps: regular_steps(stamps) for stamps in found}
     best = [stamps for stamps in found if steps[stamps] == max(steps.values())]
     if len(best) > 1:
         names = [found[stamps] for stamps in best]

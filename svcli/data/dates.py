@@ -25,7 +25,7 @@ def to_periods(days: Sequence[date], frequency: str) -> pd.PeriodIndex:
     code = _CODES[frequency]
     stamps = pd.DatetimeIndex(np.array(days, dtype="datetime64[D]"))
     if frequency == "weekly" and days:
-        code += "-" + _WEEKDAYS[np.bincount(stamps.dayofweek).argmax()]
+        code += "-" + _WEEKDAYS[np.bincount(stamps.day_of_week).argmax()]
     return stamps.to_period(code)
 
 
@@ -125,9 +125,9 @@ def locate_date(text: str, dates: pd.PeriodIndex) -> int:
 
 def future_dates(dates: pd.PeriodIndex, count: int) -> pd.PeriodIndex:
     """The `count` periods after the last. Daily data without weekends go on without them."""
-    if frequency_name(dates) == "daily" and (dates.dayofweek < 5).all():
+    if frequency_name(dates) == "daily" and (dates.day_of_week < 5).all():
         days = pd.period_range(dates[-1] + 1, periods=2 * count + 2)
-        return days[days.dayofweek < 5][:count]
+        return days[days.day_of_week < 5][:count]
     return pd.period_range(dates[-1] + 1, periods=count)
 
 

@@ -21,7 +21,7 @@ def _accounted_for(days: pd.DataFrame) -> pd.DataFrame:
     dates = pd.PeriodIndex(days.index)
     position = days.notna().mul(np.arange(len(days)), axis=0).where(days.notna())
     brief = position.bfill() - position.ffill() <= _LONGEST_CLOSURE + 1
-    closed = np.asarray((dates.dayofweek >= 5) | (dates.dayofyear == 1))
+    closed = np.asarray((dates.day_of_week >= 5) | (dates.day_of_year == 1))
     return pd.DataFrame(brief.to_numpy() | closed[:, None], index=dates, columns=days.columns)
 
 
@@ -98,7 +98,11 @@ class Panel:
         if not found:
             files = listing(self.tables[at].origin for at in chosen)
             known = [column for at in chosen for column in self.frames[at].columns]
-            raise InputError(f"there is no series '{name}' in {files}. {suggestion(name, known)}")
+            hints = [
+                suggestion(name, known),
+                *filter(None, (self.tables[at].hint for at in chosen)),
+            ]
+            raise InputError(f"there is no series '{name}' in {files}. {' '.join(hints)}")
         if len(found) > 1:
             places = listing(f"'{column}' in {self.tables[at].origin}" for at, column in found)
             remedy = "Write it exactly" if found[0][0] == found[-1][0] else "Give it a `source`"

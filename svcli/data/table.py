@@ -17,6 +17,7 @@ class Table:
     transforms: dict[str, str] = field(default_factory=dict)  # the file's own FRED codes
     faults: dict[str, str] = field(default_factory=dict)  # why a column cannot be used
     aliases: dict[str, str] = field(default_factory=dict)  # other names of columns
+    hint: str = ""  # what to add when a name is not found
     origin: str = ""
     digest: str = ""
 

@@ -1,0 +1,56 @@
+"""The cells of a file, before and after its layout is known."""
+
+from dataclasses import dataclass, field
+
+from svcli import limits
+from svcli.errors import InputError
+
+Row = list[str]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A text file or a sheet, as stripped cells. Rows may differ in length."""
+
+    rows: list[Row]
+    sheet: str | None = None
+    lines: list[int] | None = None  # where each row of a text file is
+    usual_decimal: str | None = None
+
+    def place(self, row: int) -> str:
+        return f"line {self.lines[row]}" if self.lines else f"row {row + 1}"
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    cells: list[str]
+    aliases: tuple[str, ...] = ()
+    code: str = ""  # of FRED-MD's row of transforms
+
+
+@dataclass(frozen=True)
+class Block:
+    """One table of a grid: a date as written, a place and a cell of each column, per row."""
+
+    dates: list[str]
+    places: list[str]
+    columns: list[Column]
+    title: str = ""
+    notes: list[str] = field(default_factory=list)  # the grid's text outside its tables
+    beside: bool = False  # to the right of another table, with dates of its own
+    fault: str | None = None  # raised only if this table is the one asked for
+
+
+def cell_at(row: Row, column: int) -> str:
+    return row[column] if column < len(row) else ""
+
+
+def check_cells(count: int) -> None:
+    """The size limit, for formats that hold many cells in few bytes."""
+    most = limits.MAX_FILE_BYTES // 8
+    if count > most:
+        raise InputError(
+            f"it has {count:,} cells, more than the limit of {most:,}. Save only the series that "
+            "you need."
+        )

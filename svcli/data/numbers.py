@@ -1,0 +1,130 @@
+"""The ways people write numbers and missing values."""
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+
+import numpy as np
+
+from svcli.arrays import Array
+from svcli.errors import InputError
+
+_MISSING = frozenset(
+    ["", ".", "..", "...", "\u2026", ":", "-", "--", "\u2013", "\u2014", "nd", "n.d.", "#nv"]
+    + ["na", "n/a", "n.a.", "n.a", "#n/a", "#na", "<na>", "nan", "null", "none"]
+)
+_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2013", "-") | dict.fromkeys("$€£¥%", ""))
+_GROUPING = " \u00a0\u202f\u2009'\u2019"
+_FLAG = re.compile(r"\s(\(?[bcdefprsu]{1,3}\)?|(?<=: )[a-z@]{1,3})$")  # Eurostat's 1.2 p and : m
+_UNCLEAR = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_PLAIN = re.compile(r"[0-9eE+.\n-]*")
+_DECLARED_CODE = re.compile(r"(?<![\w.])(?:-[0-9]+|9{2,})(?:\.[0-9]+)?(?![\w-])")
+
+
+class Stored(str):
+    """A cell that a binary file holds as a number: its decimal mark is a point."""
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    mark = f"[{thousands}{_GROUPING}]"
+    whole = f"[0-9]+|[1-9][0-9]{{0,2}}({mark}[0-9]{{3}})+|[1-9][0-9]?(,[0-9]{{2}})+,[0-9]{{3}}"
+    return re.compile(f"[+-]?(({whole})([{decimal}][0-9]*)?|[{decimal}][0-9]+)([eE][+-]?[0-9]+)?")
+
+
+_NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def _bare(cell: str) -> str:
+    """Without flag, currency or percent sign; (5) is -5."""
+    text = _FLAG.sub("", cell).translate(_SIGNS).strip().removeprefix("'")
+    return f"-{text[1:-1]}" if text.startswith("(") and text.endswith(")") else text
+
+
+def is_missing(cell: str) -> bool:
+    return _FLAG.sub("", cell).lower() in _MISSING
+
+
+def is_number(cell: str) -> bool:
+    text = _bare(cell)
+    return any(pattern.fullmatch(text) for pattern in _NUMBER.values())
+
+
+def is_text(cell: str) -> bool:
+    return not is_missing(cell) and not is_number(cell)
+
+
+def read_number(cell: str, decimal: str) -> float | None:
+    """A finite number, or None if the cell is not one under this decimal mark."""
+    text, decimal = _bare(cell), "." if isinstance(cell, Stored) else decimal
+    if not _NUMBER[decimal].fullmatch(text) or text.count(decimal) > 1:
+        return None
+    number = float(re.sub(f"[^0-9eE+{decimal}-]", "", text).replace(",", "."))
+    return number if np.isfinite(number) else None
+
+
+def shown_decimal(cells: Iterable[str]) -> str | None:
+    """The decimal mark that the first telling cells show, if any do."""
+    votes = dict.fromkeys(_NUMBER, 0)
+    for cell in cells:
+        if ("." in cell or "," in cell) and not isinstance(cell, Stored):
+            text = _bare(cell)
+            fits = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text)]
+            if len(fits) == 1:
+                votes[fits[0]] += 1
+                if votes[fits[0]] == 5:
+                    break
+    return max(votes, key=votes.__getitem__) if any(votes.values()) else None
+
+
+def decimal_marks(columns: Sequence[Sequence[str]], usual: str | None) -> list[str]:
+    """Each column's decimal mark: its own, or the other columns', or the format's `usual` one."""
+    shown = [shown_decimal(column) for column in columns]
+    agreed = {mark for mark in shown if mark}
+    if len(agreed) == 1:
+        return [*agreed] * len(columns)
+    for mark, column in zip(shown, columns, strict=True):
+        for cell in () if mark else column:
+            unclear = _UNCLEAR.fullmatch(_bare(cell)) and not isinstance(cell, Stored)
+            if unclear and (usual is None or agreed or "," in cell):
+                raise InputError(
+                    f"the mark in '{cell}' could set off decimals or thousands. Give the source "
+                    'its decimal mark: `decimal: "."` or `decimal: ","`.'
+                )
+    return [mark or "." for mark in shown]
+
+
+def declared_codes(notes: Iterable[str]) -> list[str]:
+    """The codes in a note such as 'Missing data are indicated by -99.99 or -999.'"""
+    about = (note for note in notes if re.search("missing|not available", note, re.IGNORECASE))
+    return [code for note in about for code in _DECLARED_CODE.findall(note)]
+
+
+def _plain_numbers(cells: Sequence[str]) -> Array | None:
+    """The quick way, for a column of nothing but plain numbers and empty cells."""
+    if not _PLAIN.fullmatch("\n".join(cells)):
+        return None
+    try:
+        values = np.array([float(cell) if cell else np.nan for cell in cells])
+    except ValueError:
+        return None
+    return None if np.isinf(values).any() else values
+
+
+def read_numbers(
+    cells: Sequence[str], decimal: str, missing: Collection[str] = ()
+) -> tuple[Array, list[int]]:
+    """A column's values, and the positions of cells that are neither numbers nor missing."""
+    values = _plain_numbers(cells) if decimal == "." else None
+    unread = []
+    if values is None:
+        values = np.full(len(cells), np.nan)
+        marks = {mark.casefold() for mark in missing}
+        for at, cell in enumerate(cells):
+            if is_missing(cell) or cell.casefold() in marks:
+                continue
+            if (number := read_number(cell, decimal)) is None:
+                unread.append(at)
+            else:
+                values[at] = number
+    for mark in missing:
+        values[values == read_number(mark, shown_decimal([mark]) or decimal)] = np.nan
+    return values, unread
