@@ -16,7 +16,7 @@ from svcli.output.plots.style import plain
 
 POSITION = "_position"
 
-_MONTH_STEPS = (1, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 6000, 24000)
+_MONTH_STEPS = (1, 3, 6, 12, 24, 36, 60, 120, 240, 600, 1200, 6000, 24000)
 
 
 def tick_label(value: float, _position: object = None) -> str:
@@ -24,8 +24,10 @@ def tick_label(value: float, _position: object = None) -> str:
     return "0" if abs(value) < 1e-15 else text.replace("-", "\N{MINUS SIGN}")
 
 
-def number_ticks(axis: Axis, bins: int = 4, integer: bool = False) -> None:
-    axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 5, 10], integer=integer))
+def number_ticks(axis: Axis, bins: int = 4) -> None:
+    # On a short axis the step must be free to fit, or labels collide.
+    steps = [1, 2, 5, 10] if bins > 3 else [1, 2, 3, 4, 5, 10]
+    axis.set_major_locator(MaxNLocator(bins, steps=steps))
     axis.set_major_formatter(tick_label)
 
 
@@ -87,7 +89,7 @@ class Scale:
         example = next(iter(self.dates.values()))
         shortest = 12 if len(example) == 4 else 3 if "Q" in example else 1
         for step in (step for step in _MONTH_STEPS if step >= shortest):
-            if step / 12 * 365 / (high - low) * inches < (0.36 if step >= 12 else 0.6):
+            if step / 12 * 365 / (high - low) * inches < (0.34 if step >= 12 else 0.6):
                 continue
             chosen = ((months.astype(int) + 1970 * 12) % step == 0) & (days >= low)
             period = "Y" if step >= 12 else "Q" if shortest == 3 else "M"
@@ -95,7 +97,7 @@ class Scale:
                 pairs = zip(days[chosen], months[chosen], strict=True)
                 return {day: str(pd.Period(str(month), period)) for day, month in pairs}
         # Too short a span for round dates: some of the data's own.
-        stride = -(-len(self.points) // max(1, int(inches / 0.8)))
+        stride = -(-len(self.points) // max(2, int(inches / 0.8)))
         return {point: self.dates[point] for point in self.points[::stride]}
 
     def apply(self, axis: Axis, inches: float, named: bool = True) -> None:

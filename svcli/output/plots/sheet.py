@@ -143,15 +143,17 @@ def small_multiples(
 
     `aside` is room kept at the right of every panel.
     """
-    count = len(names)
+    count, total = len(names), len(names) * len(blocks)
     require_rows(count if scale is None else min(count, len(scale.points)))
-    if count * len(blocks) > _MOST_PANELS:
+    if total > _MOST_PANELS:
         raise InputError(
-            f"The figure would have {count * len(blocks):,} panels, and {_MOST_PANELS} is the most "
+            f"The figure would have {total:,} panels, and {_MOST_PANELS} is the most "
             "that can be read. Choose fewer series."
         )
     dated = scale is not None and bool(scale.dates)
-    columns = count if count <= 3 and not dated else _columns(count)
+    columns = count if count <= 3 and not dated else min(count, _columns(total))
+    # Ticks are most of a panel's cost, and a horizon needs none but at the foot of a column.
+    sparing = total > 30 and not dated
     rows = math.ceil(count / columns)
     cell_width = max((PAGE_WIDTH - EDGE) / columns, 2.0 + aside)
     cell_height = 3.3 if count == 1 else 1.9 if rows <= 3 else 1.5
@@ -177,6 +179,8 @@ def small_multiples(
                 axes.yaxis.set_label_coords(0, 0.5)
             if scale is None:
                 number_ticks(axes.xaxis, max(3, int(width / 0.8)))
+            elif sparing and index < count - columns:
+                axes.set(xlim=scale.limits, xticks=[])
             else:
                 scale.apply(axes.xaxis, width, named=index >= count - columns)
             axes.xaxis.set_label_coords(0.5, -0.2 / height)
