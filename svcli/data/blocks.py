@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 
 from svcli.data.date_columns import date_columns, date_texts, neighbours, row_of_dates
-from svcli.data.date_parsing import looks_like_date
+from svcli.data.date_parsing import looks_like_date, month_number
 from svcli.data.dates import dates_from, format_dates
 from svcli.data.grid import Block, Column, Grid, Row, cell_at, check_cells
 from svcli.data.headers import column_names, is_date_label, is_transform_row
@@ -52,7 +53,7 @@ def _runs(grid: Grid, dates: list[str], span: Sequence[int], source: Source) -> 
         """Outside a table, a row such as Total or Transform may hold numbers."""
         for at in gap:
             row, worded = grid.rows[at], re.search(r"[^\W\d]{3}", dates[at])
-            mistyped = not worded or re.match(r"\d", dates[at])
+            mistyped = not worded or dates[at][0].isdigit() or month_number(dates[at][:3])
             if _has_numbers(row, span) and not _is_comment(row) and (inside or mistyped):
                 yield at
 
@@ -97,7 +98,7 @@ def _block(grid: Grid, run: _Run, dates: list[str], key: int, span: list[int], w
     header, title = _header(grid, run, key, span)
     width = max(len(grid.rows[at]) for at in run.rows)
     check_cells(width * len(run.rows))
-    cells = list(zip(*(grid.rows[at] + [""] * (width - len(grid.rows[at])) for at in run.rows)))
+    cells = list(zip_longest(*(grid.rows[at] for at in run.rows), fillvalue=""))
     used = [at for at in span if at < width and any(cells[at])]
     fault = None
     if grid.lines and header and used[-1] >= (named := max(map(len, header))):
@@ -118,7 +119,7 @@ def _block(grid: Grid, run: _Run, dates: list[str], key: int, span: list[int], w
     # Left of the dates, a column without a name is a row counter.
     used = [at for at in used if at > key or any(cell_at(row, at) for row in header)]
     columns = [
-        Column(names[0], list(cells[at]), names[1:], cell_at(codes, at))
+        Column(names[0], cells[at], names[1:], cell_at(codes, at))
         for at, names in zip(used, column_names(header, key, used, wide), strict=True)
     ]
     places = [grid.place(at) for at in run.rows]

@@ -41,7 +41,7 @@ def _fault(column: Array, sample: Sample) -> str | None:
         return f"has no value from {format_span(sample.dates)}"
     size = np.abs(seen).max()
     if size > _LARGEST:
-        return f"reaches {size:g} in {format_date(sample.dates[np.nanargmax(np.abs(column))])}"
+        return f"reaches {size:g} in {format_date(sample.dates[int(np.nanargmax(np.abs(column)))])}"
     if np.ptp(seen) <= _CONSTANT * size:
         return f"is constant at {seen[0]:g} from {format_span(sample.dates)}"
     return None
@@ -55,7 +55,7 @@ def _first_dependent(columns: Array) -> tuple[int, Array] | None:
     varying = np.flatnonzero(np.ptp(complete, axis=0) > 0)
     centred = complete[:, varying] - complete[:, varying].mean(axis=0)
     centred /= np.abs(centred).max(axis=0)
-    triangle = np.linalg.qr(centred / np.linalg.norm(centred, axis=0), mode="r")
+    triangle = np.asarray(np.linalg.qr(centred / np.linalg.norm(centred, axis=0), mode="r"))
     for at in np.flatnonzero(np.abs(np.diag(triangle)) < _COLLINEAR):
         weights = np.abs(np.linalg.solve(triangle[:at, :at], triangle[:at, at]))
         return int(varying[at]), varying[:at][weights > 1e-6 * weights.max()]

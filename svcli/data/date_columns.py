@@ -18,7 +18,7 @@ _PART = re.compile(r"[qtm]?[0-9]{1,2}|[1-4][qt]|i{1,3}|iv")
 
 
 def _sample(rows: Sequence[Row], column: int) -> list[str]:
-    cells = [cell for row in rows if (cell := cell_at(row, column))]
+    cells = [cell.removesuffix(".0") for row in rows if (cell := cell_at(row, column))]
     return cells[:: max(len(cells) // _SAMPLE, 1)]
 
 
@@ -56,9 +56,11 @@ def _with_parts(rows: Sequence[Row], column: int) -> list[int]:
     for at in [*parts, column + 1]:
         cells = _sample(rows, at)
         alike = [cell for cell in cells if _is_part(cell)]
-        worded = not all(map(str.isdigit, alike))
-        repeated = len(set(first)) < len(first)
-        if len(alike) >= max(len(cells) / 2, 1) and (at in parts or worded or repeated):
+        worded = sum(not cell.isdigit() for cell in alike) > len(cells) / 2
+        # A column called m or q may be money or quantity, and any other may number countries.
+        called = at in parts and len(cell_at(labels, at)) > 1
+        implied = len(set(first)) < len(first) and (at in parts or not cell_at(labels, at))
+        if len(alike) >= max(len(cells) / 2, 1) and (called or worded or implied):
             days = [day for day, label in enumerate(labels) if headers.DAY.fullmatch(label)]
             return [column, at, *days[:1]]
     return [column]
@@ -126,7 +128,7 @@ def date_texts(grid: Grid, columns: Sequence[int]) -> list[str]:
         return [cell_at(row, columns[0]) for row in grid.rows]
     texts, year, label = [], "", ""
     for row in grid.rows:
-        given, part, *day = (cell_at(row, at) for at in columns[:3])
+        given, part, *day = (cell_at(row, at).removesuffix(".0") for at in columns[:3])
         year = given or (year if _is_part(part) or not part else "")
         label = label if _is_part(part) or not part else folded(part)
         dated = year[:1].isdigit() and (given or part)
@@ -139,7 +141,9 @@ def row_of_dates(grid: Grid, source: Source) -> tuple[int, list[int]] | None:
     for number, row in enumerate(grid.rows[:_HEAD]):
         labels = [re.sub(r" \[YR\d+\]$", "", cell) for cell in row]  # World Bank's 1960 [YR1960]
         dated = [at for at, cell in enumerate(labels) if looks_like_date(cell, source.date_format)]
-        if len(dated) < 2 or dated[0] == 0 or len(dated) < dated[-1] - dated[0] - 2:
+        if len(dated) < 2 or dated[0] == 0:
+            continue
+        if sum(map(bool, labels[dated[0] : dated[-1]])) > 1.1 * len(dated):
             continue
         try:
             stamps = read_dates([labels[at] for at in dated], source.date_format)

@@ -32,7 +32,9 @@ _MONTH_NAMES = (
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 _CLOCK = re.compile(r"[t ]\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d:?\d\d)?$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
-_TOKEN = re.compile(r"\d+|[a-z]+")
+_ACCENT = re.compile("[\u0300-\u036f]")
+_TOKEN = re.compile(r"(\d+)(?:(?:st|nd|rd|th)\b)?|([a-z]+)")
+_FIGURES = re.compile(r"[0-9/-]+")
 _DATE_TEXT = re.compile(r"[0-9a-z][0-9a-z ,./:_'-]{2,40}")
 
 
@@ -46,11 +48,10 @@ class Stamp(NamedTuple):
 Reading = Callable[[str], Stamp | None]
 
 
-@lru_cache(maxsize=4096)
 def _plain(text: str) -> str:
     """Lower case, without accents, weekday or time of day."""
-    letters = unicodedata.normalize("NFKD", text.strip().lower()).replace("\u2013", "-")
-    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    bare = _ACCENT.sub("", unicodedata.normalize("NFKD", text.strip().lower()))
+    bare = bare.replace("\u2013", "-")
     return _WEEKDAY.sub("", _CLOCK.sub("", bare.lstrip("'"))).rstrip(".,")
 
 
@@ -101,19 +102,21 @@ def _with_word(word: str, numbers: list[str], word_first: bool) -> Stamp | None:
     return _stamp(year, int(part), "monthly") if word == "m" and len(year) == 4 else None
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=4096)
+def _pieces(text: str) -> tuple[str, list[str], list[str]]:
+    """The plain text of what may be a date, its numbers and its words."""
+    text = text if _FIGURES.fullmatch(text) else _plain(text)
+    tokens = _TOKEN.findall(text) if _DATE_TEXT.fullmatch(text) else []
+    return text, [number for number, _ in tokens if number], [word for _, word in tokens if word]
+
+
 def _written(text: str, day_first: bool = False, part: str = "monthly") -> Stamp | None:
     """Any date but a decimal year or a serial number. `part` is what the 1 of 1960:1 counts."""
-    text = _plain(text)
-    if not _DATE_TEXT.fullmatch(text):
-        return None
-    tokens = _TOKEN.findall(re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
-    numbers = [token for token in tokens if token.isdigit()]
-    words = [token for token in tokens if not token.isdigit()]
+    text, numbers, words = _pieces(text)
     if words:
         if len(words) > 1 or len(numbers) not in (1, 2):
             return None
-        return _with_word(words[0], numbers, tokens[0] == words[0])
+        return _with_word(words[0], numbers, text.startswith(words[0]))
     match [len(number) for number in numbers]:
         case [4]:
             return _stamp(text, 1, "annual") if text.isdigit() else None
@@ -151,7 +154,7 @@ def _decimal_year(text: str) -> Stamp | None:
 
 
 def _excel(text: str) -> Stamp | None:
-    found = re.fullmatch(r"([0-6]?\d{4})([.,]0+)?", text.strip())
+    found = re.fullmatch(r"([0-4]?\d{4})([.,]0+)?", text.strip())
     return Stamp(_EXCEL_EPOCH + timedelta(int(found[1])), "daily") if found else None
 
 
@@ -171,12 +174,13 @@ READINGS: dict[str, Reading] = {
     "decimal-year": _decimal_year,
     "excel": _excel,
 }
+_UNNAMED = {name: read for name, read in READINGS.items() if name != "year-month"}
 
 
 def readings(date_format: str | None) -> dict[str, Reading]:
     """The readings to try: the one that the user names, or all."""
     if date_format is None:
-        return {name: read for name, read in READINGS.items() if name != "year-month"}
+        return _UNNAMED
     if "%" in date_format:
         return {date_format: partial(_patterned, pattern=date_format)}
     if date_format not in READINGS:
@@ -187,6 +191,7 @@ def readings(date_format: str | None) -> dict[str, Reading]:
     return {date_format: READINGS[date_format]}
 
 
+@lru_cache(maxsize=4096)
 def looks_like_date(text: str, date_format: str | None = None) -> bool:
     return any(read(text) for read in readings(date_format).values())
 
@@ -240,7 +245,7 @@ def regular_steps(stamps: Sequence[Stamp]) -> int:
 def read_dates(texts: Sequence[str], date_format: str | None = None) -> list[Stamp]:
     """One reading for a whole column. Repeats are allowed, as in a long file."""
     distinct = list(dict.fromkeys(texts))
-    found: dict[tuple[Stamp, ...], str] = {}
+    readable: dict[tuple[Stamp, ...], str] = {}
     furthest = 0
     for name, read in readings(date_format).items():
         stamps = []
@@ -249,21 +254,23 @@ def read_dates(texts: Sequence[str], date_format: str | None = None) -> list[Sta
                 break
             stamps.append(stamp)
         else:
-            found.setdefault(tuple(_settled(stamps, name)), name)
+            readable.setdefault(tuple(stamps), name)
         furthest = max(furthest, len(stamps))
-    if not found:
+    if not readable:
         raise InputError(
             f"'{distinct[furthest]}' is not a date like the others. Correct it, or give the "
             "source a `date_format`."
         )
+    found = {tuple(_settled(list(stamps), name)): name for stamps, name in readable.items()}
     if date_format is None and len(found) > 1:  # 1960, 1961 are years, not serial numbers
         found = {
             stamps: name
             for stamps, name in found.items()
-            if name != "excel" or len(distinct[0]) > 4
+            if name != "excel" or distinct[0][4:5].isdigit()
         }
     steps = {stamps: regular_steps(stamps) for stamps in found}
-    best = [stamps for stamps in found if steps[stamps] == max(steps.values())]
+    most = max(steps.values())
+    best = [stamps for stamps in found if steps[stamps] == most]
     if len(best) > 1:
         names = [found[stamps] for stamps in best]
         if "day-first" not in names:

@@ -32,7 +32,7 @@ def to_periods(days: Sequence[date], frequency: str) -> pd.PeriodIndex:
 def format_dates(dates: pd.PeriodIndex) -> list[str]:
     """1960, 1960Q1, 1960-01 or 1960-01-08. A week is called by its last day."""
     if frequency_name(dates) == "weekly":
-        dates = dates.asfreq("D", how="end")
+        dates = dates.asfreq("D", how="E")
     return [str(period) for period in dates]
 
 
@@ -87,7 +87,7 @@ def parse_date(
     written = pd.Period(day, _CODES[frequency if frequency in MONTHS_IN else "daily"])
     period = written.asfreq(like.freqstr, how=edge)
     if frequency != "daily" and frequency_name(like) == "weekly":
-        period -= int(period.asfreq(written.freqstr, how="end") > written)
+        period -= int(period.asfreq(written.freqstr, how="E") > written)
     return period
 
 

@@ -1,10 +1,13 @@
 """The bytes of a source: a path, a bundled file, standard input or a URL, unpacked."""
 
+import gzip
 import hashlib
 import io
 import sys
 import tempfile
 import time
+import zipfile
+import zlib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Protocol
@@ -156,8 +159,6 @@ def fetch(path: str, folders: Sequence[Path]) -> bytes:
 
 
 def _unzipped(content: bytes, member: str | None) -> bytes:
-    import zipfile
-
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         _check_size(sum(entry.file_size for entry in archive.infolist()))
         names = [
@@ -181,10 +182,6 @@ def _unzipped(content: bytes, member: str | None) -> bytes:
 
 def unpack(content: bytes, member: str | None) -> bytes:
     """The file inside a gzip or zip archive, or inside both; any other file as it is."""
-    import gzip
-    import zipfile
-    import zlib
-
     try:
         if content.startswith(b"\x1f\x8b"):
             content = _read_limited(gzip.GzipFile(fileobj=io.BytesIO(content)))

@@ -1,5 +1,6 @@
 """The cells of a file, before and after its layout is known."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from svcli import limits
@@ -24,7 +25,7 @@ class Grid:
 @dataclass(frozen=True)
 class Column:
     name: str
-    cells: list[str]
+    cells: Sequence[str]
     aliases: tuple[str, ...] = ()
     code: str = ""  # of FRED-MD's row of transforms
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import accumulate
 
 from svcli.data.grid import Row, cell_at
 from svcli.data.table import folded
@@ -47,6 +48,11 @@ def _read_down(header: Sequence[Row], column: int) -> str:
     return " ".join(reversed(words))
 
 
+def _spread(row: Row, width: int) -> Row:
+    cells: Row = [cell_at(row, at) for at in range(width)]
+    return list(accumulate(cells, lambda left, cell: cell or left))
+
+
 def column_names(
     header: Sequence[Row], dates: int, used: Sequence[int], run_down: bool
 ) -> list[tuple[str, ...]]:
@@ -54,7 +60,7 @@ def column_names(
 
     The names are one row's where that tells the columns apart, or else are read down the rows.
     """
-    ranked = sorted(reversed(header), key=lambda row: _rank(row, dates, used), reverse=True)
+    ranked = sorted(header, key=lambda row: _rank(row, dates, used))[::-1]
     named = [row for row in ranked if _rank(row, dates, used)[0]] or ranked
     rows = [[" ".join(cell_at(row, at).split()) for at in used] for row in named]
     complete = [row for row in rows if all(row) and len(set(row)) == len(row)]
@@ -62,4 +68,10 @@ def column_names(
     if complete and not run_down and (complete[0] is rows[0] or not labelled):
         return list(zip(*complete, strict=True))
     lines = [row for row in header if row in named]
-    return [(" ".join(_read_down(lines, at).split()) or f"column{at + 1}",) for at in used]
+    names = [_read_down(lines, at) for at in used]
+    if len(set(names)) < len(names):  # a merged cell heads the columns to its right too
+        spread = [_spread(row, used[-1] + 1) for row in lines[-2:-1] if any(row[1:])]
+        names = [_read_down([*spread, *lines[-1:]], at) for at in used]
+    return [
+        (" ".join(name.split()) or f"column{at + 1}",) for at, name in zip(used, names, strict=True)
+    ]

@@ -35,7 +35,7 @@ def load_series(reference: str, folders: Sequence[Path]) -> "pd.Series[float]":
     path, name = split_reference(reference, folders)
     source = Source(path=path)
     table = open_table(source, folders)
-    columns = list(table.frame.columns)
+    columns = table.names
     if name is None and len(columns) > 1:
         raise InputError(
             f"{path} has several series: {listing(columns)}. Name one, as in {path}:{columns[0]}."
@@ -243,5 +243,8 @@ def load_sample(spec: SampleSpec, folders: Sequence[Path], locate: Locate = key_
         known = min(map(len, regressors.values()))
         exogenous = np.column_stack([values[:known] for values in regressors.values()])
         sample = replace(sample, exogenous_names=tuple(regressors), exogenous=exogenous)
-    check_sample(sample, locate)
+    renamed: dict[object, tuple[str, str]] = {
+        ("exogenous", n): ("dummies", n) for n in spec.dummies
+    }
+    check_sample(sample, lambda keys: locate(renamed.get(keys, keys)))
     return sample

@@ -8,15 +8,12 @@ import numpy as np
 from svcli.arrays import Array
 from svcli.errors import InputError
 
-_MISSING = frozenset(
-    ["", ".", "..", "...", "\u2026", ":", "-", "--", "\u2013", "\u2014", "nd", "n.d.", "#nv"]
-    + ["na", "n/a", "n.a.", "n.a", "#n/a", "#na", "<na>", "nan", "null", "none"]
-)
+_MISSING = re.compile(r"\.{0,3}|[:\u2026\u2013\u2014]|--?|#?n[./]?[adv]\.?|<na>|nan|null|none")
 _SIGNS = str.maketrans(dict.fromkeys("\u2212\u2013", "-") | dict.fromkeys("$€£¥%", ""))
+_SIGNS |= {code: chr(code - 0xFEE0) for code in range(0xFF0B, 0xFF1A)}  # full-width digits
 _GROUPING = " \u00a0\u202f\u2009'\u2019"
 _FLAG = re.compile(r"\s(\(?[bcdefprsu]{1,3}\)?|(?<=: )[a-z@]{1,3})$")  # Eurostat's 1.2 p and : m
 _UNCLEAR = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-_PLAIN = re.compile(r"[0-9eE+.\n-]*")
 _DECLARED_CODE = re.compile(r"(?<![\w.])(?:-[0-9]+|9{2,})(?:\.[0-9]+)?(?![\w-])")
 
 
@@ -34,16 +31,19 @@ _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
 def _bare(cell: str) -> str:
-    """Without flag, currency or percent sign; (5) is -5."""
+    """Without flag, currency or percent sign; (5) and 5- are -5."""
     text = _FLAG.sub("", cell).translate(_SIGNS).strip().removeprefix("'")
-    return f"-{text[1:-1]}" if text.startswith("(") and text.endswith(")") else text
+    negative = re.fullmatch(r"\((.+)\)|(.+)-", text)
+    return f"-{negative[1] or negative[2]}" if negative else text
 
 
 def is_missing(cell: str) -> bool:
-    return _FLAG.sub("", cell).lower() in _MISSING
+    return not cell[-1:].isdigit() and bool(_MISSING.fullmatch(_FLAG.sub("", cell).lower()))
 
 
 def is_number(cell: str) -> bool:
+    if _NUMBER["."].fullmatch(cell):
+        return True
     text = _bare(cell)
     return any(pattern.fullmatch(text) for pattern in _NUMBER.values())
 
@@ -70,7 +70,7 @@ def shown_decimal(cells: Iterable[str]) -> str | None:
             fits = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(text)]
             if len(fits) == 1:
                 votes[fits[0]] += 1
-                if votes[fits[0]] == 5:
+                if votes[fits[0]] == 3:
                     break
     return max(votes, key=votes.__getitem__) if any(votes.values()) else None
 
@@ -100,10 +100,11 @@ def declared_codes(notes: Iterable[str]) -> list[str]:
 
 def _plain_numbers(cells: Sequence[str]) -> Array | None:
     """The quick way, for a column of nothing but plain numbers and empty cells."""
-    if not _PLAIN.fullmatch("\n".join(cells)):
+    if "".join(cells).encode(errors="replace").translate(None, b"0123456789eE+.-"):
         return None
     try:
-        values = np.array([float(cell) if cell else np.nan for cell in cells])
+        filled = cells if all(cells) else [cell or "nan" for cell in cells]
+        values = np.fromiter(map(float, filled), float, len(cells))
     except ValueError:
         return None
     return None if np.isinf(values).any() else values

@@ -30,15 +30,15 @@ def _averaged(table: Table, code: str) -> pd.DataFrame:
     dates = table.dates
     if dates.freqstr == code:
         return table.frame
-    periods = dates.asfreq(code, how="end")
+    periods = dates.asfreq(code, how="E")
     first, last = (
-        periods[0].asfreq(dates.freqstr, "start"),
-        periods[-1].asfreq(dates.freqstr, "end"),
+        periods[0].asfreq(dates.freqstr, "S"),
+        periods[-1].asfreq(dates.freqstr, "E"),
     )
     every = pd.period_range(first, last)
     frame = table.frame.reindex(every)
     present = _accounted_for(frame) if frequency_name(dates) == "daily" else frame.notna()
-    groups = every.asfreq(code, how="end")
+    groups = every.asfreq(code, how="E")
     means = frame.groupby(groups).mean().where(present.groupby(groups).all())
     return means[(means.index >= periods[0]) & (means.index <= periods[-1])]
 

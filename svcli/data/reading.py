@@ -99,8 +99,8 @@ def open_table(source: Source, folders: Sequence[Path]) -> Table:
         sheets = [(grid, blocks) for grid in grids if (blocks := find_blocks(grid, source))]
         if not sheets:
             raise InputError(
-                "no table of dates and numbers was found. Give the source a `date_column` or a "
-                "`date_format`, or a `first_date` if it has no dates."
+                "no rows of dates and numbers were found. If it has them, give the source a "
+                "`date_column` or a `date_format`; if it has only numbers, a `first_date`."
             )
         # A cover sheet may hold a date and a number too.
         sheets = [s for s in sheets if max(len(block.dates) for block in s[1]) > 2] or sheets

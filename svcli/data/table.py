@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 
@@ -25,9 +26,13 @@ class Table:
     def dates(self) -> pd.PeriodIndex:
         return pd.PeriodIndex(self.frame.index)
 
+    @cached_property
+    def names(self) -> list[str]:
+        return list(self.frame.columns.to_numpy())
+
     def find(self, name: str) -> list[str]:
         """The columns that a name could mean."""
-        return matches(name, self.frame.columns) or [
+        return matches(name, self.names) or [
             self.aliases[alias] for alias in matches(name, self.aliases)
         ]
 

@@ -5,22 +5,31 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from itertools import islice
 
 import numpy as np
 import pandas as pd
 
 from svcli.data import headers
-from svcli.data.date_parsing import MONTHS_IN, Stamp, first_day, read_dates
+from svcli.data.date_parsing import MONTHS_IN, Stamp, first_day, month_number, read_dates
 from svcli.data.dates import FREQUENCIES, format_date, format_dates, to_periods
 from svcli.data.grid import Block, Column, check_cells
 from svcli.data.labels import choose, series_names
-from svcli.data.numbers import decimal_marks, declared_codes, is_missing, is_number, read_numbers
+from svcli.data.numbers import (
+    decimal_marks,
+    declared_codes,
+    is_missing,
+    is_number,
+    read_number,
+    read_numbers,
+)
 from svcli.data.table import Table, folded
 from svcli.errors import InputError, listing
 from svcli.spec.data import FRED_TRANSFORMS, Source
 
 _VALUE_NAMES = ("value", "obs_value", "obsvalue", "valor", "valeur", "wert")
 _SERIES_KEY = re.compile(r"\((\w+(?:\.\w+){2,})\)$")  # as the ECB puts after a title
+_LONGEST_HOLIDAY = 15  # days from one daily row to the next
 _CALENDAR = ("year", "quarter", "month", "day")
 
 
@@ -32,6 +41,21 @@ def _rows_of(block: Block, rows: Sequence[int]) -> Block:
         dates=[block.dates[at] for at in rows],
         places=[block.places[at] for at in rows],
         columns=[replace(c, cells=[c.cells[at] for at in rows]) for c in block.columns],
+    )
+
+
+def _unfolded(block: Block) -> Block:
+    """A table with a row per year and a column per month or quarter, as one series."""
+    months = [column for column in block.columns if month_number(column.name)]
+    quarters = [column for column in block.columns if re.fullmatch("[Qq][1-4]", column.name)]
+    parts = months if len(months) == 12 else quarters if len(quarters) == 4 else []
+    if not parts or any(len(year) != 4 for year in block.dates):
+        return block
+    return replace(
+        block,
+        dates=[f"{year} {part.name}" for year in block.dates for part in parts],
+        places=[place for place in block.places for _ in parts],
+        columns=[Column("value", [p.cells[at] for at in range(len(block.dates)) for p in parts])],
     )
 
 
@@ -57,9 +81,10 @@ def dated_rows(block: Block, source: Source) -> tuple[str, dict[int, date]]:
 
 def _is_numeric(column: Column, source: Source) -> bool:
     """Judged on a sample of cells. A stray word in a numeric column is reported later."""
-    cells = [cell for cell in column.cells if cell and cell not in source.missing]
-    sample = [cell for cell in cells[:: max(len(cells) // 12, 1)] if not is_missing(cell)]
-    sample = sample or [cell for cell in cells if not is_missing(cell)]
+    if all(map(is_number, column.cells[:: max(len(column.cells) // 4, 1)])):
+        return True
+    cells = (c for c in column.cells if c and c not in source.missing and not is_missing(c))
+    sample = list(islice(cells, 30))
     return 2 * sum(map(is_number, sample)) >= max(len(sample), 1)
 
 
@@ -105,9 +130,11 @@ def _all_dates(dates: pd.PeriodIndex, places: list[str], source: Source) -> pd.P
             f"{places[second]}. Remove or correct one. If each row is one series at one date, "
             "give the source a `name_column`."
         )
-    if dates.freqstr == "D":
-        return dates.sort_values()
     every = pd.period_range(dates.min(), dates.max())
+    if dates.freqstr == "D":
+        steps = np.diff(np.flatnonzero(every.isin(dates)), append=len(every))
+        gaps = np.repeat(steps, steps)
+        every = every[every.isin(dates) | ((gaps > _LONGEST_HOLIDAY) & (every.day_of_week < 5))]
     if len(every) > len(dates) and source.skipped_dates == "refuse":
         skipped = format_dates(every[~every.isin(dates)])
         raise InputError(
@@ -135,7 +162,7 @@ def _numbers(block: Block, dates: pd.PeriodIndex, source: Source, decimal: str |
                 f"'{name}' has '{column.cells[at][:40]}' in {where}, which is not a number like "
                 "the others. Correct it, or list it in the source's `missing`."
             )
-        if (code := read_numbers([column.code], mark)[0][0]) >= 0:
+        if (code := read_number(column.code, mark)) is not None:
             if f"{code:g}" not in codes:
                 faults[name] = f"'{name}' has the transform code {code:g}. Use one from 1 to 7."
             transforms[name] = codes.get(f"{code:g}", "level")
@@ -143,12 +170,14 @@ def _numbers(block: Block, dates: pd.PeriodIndex, source: Source, decimal: str |
             series[name] = values
     aliases = {alias: c.name for c in block.columns for alias in c.aliases if c.name in series}
     aliases |= {key[1]: name for name in series if (key := _SERIES_KEY.search(name))}
-    return Table(pd.DataFrame(series, index=dates), transforms, faults, aliases)
+    matrix = np.reshape(list(series.values()), (len(series), len(dates))).T
+    return Table(pd.DataFrame(matrix, dates, list(series)), transforms, faults, aliases)
 
 
 def tabulate(block: Block, source: Source, usual_decimal: str | None) -> Table:
     if block.fault:
         raise InputError(block.fault)
+    block = _unfolded(block)
     frequency, rows = dated_rows(block, source)
     if source.frequency not in (None, frequency):
         raise InputError(
@@ -156,7 +185,8 @@ def tabulate(block: Block, source: Source, usual_decimal: str | None) -> Table:
             "`frequency` from the source to `data`."
         )
     block, days = _rows_of(block, list(rows)), list(rows.values())
-    numeric, labels = [], []
+    numeric: list[Column] = []
+    labels: list[Column] = []
     for column in block.columns:
         spare = folded(column.name) in _CALENDAR or headers.YEAR.fullmatch(folded(column.name))
         if not spare:

@@ -19,9 +19,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "mac_roman"]
-_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f]")
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
-_SAMPLE_LINES = 60
+_LONGEST_CELL = 50  # lines
+_SAMPLE_LINES = 30
 
 
 def _unicode_encoding(content: bytes) -> str:
@@ -67,7 +68,8 @@ def decode(content: bytes, source: Source) -> str:
         raise InputError(
             "it is damaged, or not CSV, TSV, Excel, Stata, MATLAB or Parquet. Save it as one."
         )
-    return _INVISIBLE.sub("", text.rstrip("\0"))
+    text = text.rstrip("\0\x1a")
+    return text if text.isascii() else _INVISIBLE.sub("", text)
 
 
 def _split(text: str, separator: str) -> tuple[list[Row], list[int]]:
@@ -76,11 +78,13 @@ def _split(text: str, separator: str) -> tuple[list[Row], list[int]]:
     stream = io.StringIO(text, newline=None)
     reader = csv.reader(stream, delimiter=separator, skipinitialspace=True)
     rows, lines, line = [], [], 1
+    padded = not text.isascii() or any(mark in text for mark in ' \t"')
+    unpaired = text.count('"') % 2
     try:
         for row in reader:
-            if reader.line_num > line + 5:
+            if reader.line_num > line + (0 if unpaired else _LONGEST_CELL):
                 raise csv.Error("a quotation mark is not closed")
-            rows.append([cell.strip() for cell in row])
+            rows.append(list(map(str.strip, row)) if padded else row)
             lines.append(line)
             line = reader.line_num + 1
     except csv.Error as error:

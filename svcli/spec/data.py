@@ -58,42 +58,54 @@ class Source(Section):
     """A data file. Only `path` is needed unless the file is ambiguous."""
 
     path: Text = Field(description="A file, a URL, builtin:NAME, or - for standard input.")
-    name: Text | None = Field(None, description="What a variable's `source` calls this file.")
-    member: Text | None = Field(None, description="The file to read in a zip archive.")
-    sheet: Text | None = Field(None, description="A workbook's sheet, by name or number from 1.")
+    name: Text | None = Field(
+        default=None, description="What a variable's `source` calls this file."
+    )
+    member: Text | None = Field(default=None, description="The file to read in a zip archive.")
+    sheet: Text | None = Field(
+        default=None, description="A workbook's sheet, by name or number from 1."
+    )
     table: Text | None = Field(
-        None, description="One of several tables, by number from 1 or by words of its title."
+        default=None,
+        description="One of several tables, by number from 1 or by words of its title.",
     )
     layout: Literal["wide", "long", "across"] | None = Field(
-        None, description="A column per series, a row per observation, or a column per date."
+        default=None,
+        description="A column per series, a row per observation, or a column per date.",
     )
     date_column: Texts = Field(
-        (), description="The column of dates, or the year and the month or quarter columns."
+        default=(), description="The column of dates, or the year and the month or quarter columns."
     )
     date_format: Text | None = Field(
-        None,
+        default=None,
         description="month-first, day-first, year-month, year-quarter, year.month, "
         "decimal-year, excel, or a pattern such as %d/%m/%Y.",
     )
     first_date: Text | None = Field(
-        None, description="The date of the first row, for a file without dates."
+        default=None, description="The date of the first row, for a file without dates."
     )
     frequency: Frequency | None = Field(
-        None, description="The rows to read where a file mixes frequencies; default: the finest."
+        default=None,
+        description="The rows to read where a file mixes frequencies; default: the finest.",
     )
     skipped_dates: Literal["refuse", "missing"] = Field(
-        "refuse", description="Whether a date without a row is an error or a missing value."
+        default="refuse", description="Whether a date without a row is an error or a missing value."
     )
     name_column: Texts = Field(
-        (), description="The columns that name the series in a long or dates-across file."
+        default=(), description="The columns that name the series in a long or dates-across file."
     )
-    value_column: Text | None = Field(None, description="The column of values in a long file.")
-    missing: Texts = Field((), description="More marks or codes that mean a missing value.")
-    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
+    value_column: Text | None = Field(
+        default=None, description="The column of values in a long file."
+    )
+    missing: Texts = Field(default=(), description="More marks or codes that mean a missing value.")
+    decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark.")
     separator: Text | None = Field(
-        None, description="What separates the cells of a text file: a character, tab or space."
+        default=None,
+        description="What separates the cells of a text file: a character, tab or space.",
     )
-    encoding: Text | None = Field(None, description="A text file's encoding, such as cp1252.")
+    encoding: Text | None = Field(
+        default=None, description="A text file's encoding, such as cp1252."
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -108,14 +120,16 @@ class DataSpec(Section):
         min_length=1, description="A data file, or a list of them, joined by date."
     )
     start: Text | None = Field(
-        None, description="First row after transformation; default: the first complete one."
+        default=None, description="First row after transformation; default: the first complete one."
     )
-    end: Text | None = Field(None, description="Last row; default: the last with any value.")
+    end: Text | None = Field(
+        default=None, description="Last row; default: the last with any value."
+    )
     frequency: Frequency | None = Field(
-        None, description="A coarser frequency than a file's averages within the period."
+        default=None, description="A coarser frequency than a file's averages within the period."
     )
     standardize: bool = Field(
-        True, description="Fit to standardized series. Results keep the series' own units."
+        default=True, description="Fit to standardized series. Results keep the series' own units."
     )
 
     @model_validator(mode="before")
@@ -127,14 +141,19 @@ class DataSpec(Section):
 class Variable(Section):
     """One series: a column or a formula, then a transform, then a multiplier."""
 
-    column: Text | None = Field(None, description="The column; default: the variable's name.")
-    formula: Text | None = Field(None, description="Arithmetic on columns, such as GS10 - TB3MS.")
-    transform: Transform | None = Field(
-        None, description="A name or FRED code; default: the file's own code, else level."
+    column: Text | None = Field(
+        default=None, description="The column; default: the variable's name."
     )
-    scale: float = Field(1.0, description="A multiplier, applied after the transform.")
+    formula: Text | None = Field(
+        default=None, description="Arithmetic on columns, such as GS10 - TB3MS."
+    )
+    transform: Transform | None = Field(
+        default=None, description="A name or FRED code; default: the file's own code, else level."
+    )
+    scale: float = Field(default=1.0, description="A multiplier, applied after the transform.")
     source: Text | None = Field(
-        None, description="The source to read it from: its name, file name or number from 1."
+        default=None,
+        description="The source to read it from: its name, file name or number from 1.",
     )
 
     @model_validator(mode="before")
@@ -183,7 +202,8 @@ class SampleSpec(Section):
 
     data: DataSpec = Field(description="The data files and the dates to use.")
     variables: Variables | None = Field(
-        None, description="Names, or a mapping of names to transforms; default: every series."
+        default=None,
+        description="Names, or a mapping of names to transforms; default: every series.",
     )
     exogenous: Variables = Field(
         default_factory=dict, description="Regressors that are not modelled, written as variables."
