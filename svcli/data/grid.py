@@ -40,6 +40,7 @@ class Block:
     title: str = ""
     notes: list[str] = field(default_factory=list)  # the grid's text outside its tables
     beside: bool = False  # to the right of another table, with dates of its own
+    mentions: str = ""  # if given, only columns named in this text are converted
     fault: str | None = None  # raised only if this table is the one asked for
 
 

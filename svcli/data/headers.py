@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from itertools import accumulate
 
 from svcli.data.grid import Row, cell_at
 from svcli.data.table import folded
@@ -49,8 +48,10 @@ def _read_down(header: Sequence[Row], column: int) -> str:
 
 
 def _spread(row: Row, width: int) -> Row:
-    cells: Row = [cell_at(row, at) for at in range(width)]
-    return list(accumulate(cells, lambda left, cell: cell or left))
+    cells = [""]
+    for at in range(width):
+        cells.append(cell_at(row, at) or cells[-1])
+    return cells[1:]
 
 
 def column_names(

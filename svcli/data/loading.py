@@ -211,8 +211,10 @@ def load_sample(spec: SampleSpec, folders: Sequence[Path], locate: Locate = key_
     Relative paths are looked up in `folders`, in order. `locate` turns the keys of a place in the
     spec into text for a message.
     """
+    named = [*spec.variables.items(), *spec.exogenous.items()] if spec.variables else []
+    mentions = " ".join(variable.formula or variable.column or name for name, variable in named)
     with placed(locate(("data", "source"))):
-        tables = [open_table(source, folders) for source in spec.data.source]
+        tables = [open_table(source, folders, mentions) for source in spec.data.source]
         panel = Panel(spec.data.source, tables, spec.data.frequency)
     with placed(locate(("variables",))):
         variables = _every_series(panel, spec) if spec.variables is None else spec.variables

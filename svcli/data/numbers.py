@@ -103,8 +103,7 @@ def _plain_numbers(cells: Sequence[str]) -> Array | None:
     if "".join(cells).encode(errors="replace").translate(None, b"0123456789eE+.-"):
         return None
     try:
-        filled = cells if all(cells) else [cell or "nan" for cell in cells]
-        values = np.fromiter(map(float, filled), float, len(cells))
+        values = np.array(cells if all(cells) else [cell or "nan" for cell in cells], dtype=float)
     except ValueError:
         return None
     return None if np.isinf(values).any() else values

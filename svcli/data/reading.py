@@ -90,8 +90,11 @@ def _table(grid: Grid, blocks: Sequence[Block], source: Source, origin: str) -> 
     return table
 
 
-def open_table(source: Source, folders: Sequence[Path]) -> Table:
-    """Read a source. A fault in one column is kept in the table, not raised."""
+def open_table(source: Source, folders: Sequence[Path], mentions: str = "") -> Table:
+    """Read a source. A fault in one column is kept in the table, not raised.
+
+    Given `mentions`, columns whose names do not occur in that text are left as NaN, to save time.
+    """
     origin = "standard input" if source.path == "-" else source.path
     with placed(origin):
         content = fetch(source.path, folders)
@@ -105,6 +108,7 @@ def open_table(source: Source, folders: Sequence[Path]) -> Table:
         # A cover sheet may hold a date and a number too.
         sheets = [s for s in sheets if max(len(block.dates) for block in s[1]) > 2] or sheets
         grid, blocks = sheets[0]
+        blocks = [replace(block, mentions=folded(mentions)) for block in blocks]
         with placed(f"sheet '{grid.sheet}'") if len(grids) > 1 else nullcontext():
             table = _table(grid, blocks, source, origin)
     if others := [f"'{other.sheet}'" for other, _ in sheets[1:]]:

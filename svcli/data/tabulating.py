@@ -150,8 +150,14 @@ def _numbers(block: Block, dates: pd.PeriodIndex, source: Source, decimal: str |
     missing = [*source.missing, *declared_codes(block.notes)]
     codes = {str(code): name for code, name in enumerate(FRED_TRANSFORMS, 1)}
     series, transforms, faults = {}, {}, {}
+    aliases: dict[str, str] = {}
     for column, mark in zip(block.columns, marks, strict=True):
         name = column.name
+        others = [*column.aliases, *_SERIES_KEY.findall(name)]
+        aliases |= dict.fromkeys(others, name)
+        if block.mentions and not any(folded(n) in block.mentions for n in [name, *others]):
+            series[name] = np.full(len(dates), np.nan)  # the name stays, for suggestions
+            continue
         values, unread = read_numbers(column.cells, mark, missing)
         if name in series:
             faults[name] = f"two series are named '{name}'. Rename one."
@@ -166,10 +172,9 @@ def _numbers(block: Block, dates: pd.PeriodIndex, source: Source, decimal: str |
             if f"{code:g}" not in codes:
                 faults[name] = f"'{name}' has the transform code {code:g}. Use one from 1 to 7."
             transforms[name] = codes.get(f"{code:g}", "level")
-        if unread or not np.isnan(values).all():
+        if unread or block.mentions or not np.isnan(values).all():
             series[name] = values
-    aliases = {alias: c.name for c in block.columns for alias in c.aliases if c.name in series}
-    aliases |= {key[1]: name for name in series if (key := _SERIES_KEY.search(name))}
+    aliases = {alias: name for alias, name in aliases.items() if name in series}
     matrix = np.reshape(list(series.values()), (len(series), len(dates))).T
     return Table(pd.DataFrame(matrix, dates, list(series)), transforms, faults, aliases)
 

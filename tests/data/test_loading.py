@@ -147,6 +147,11 @@ def test_faults_outside_the_sample_do_not_matter(load):
     assert len(load(text, variables={"x": "dlog"}, data={"start": "2000-03"}).values) == 34
 
 
+def test_a_series_answers_to_its_key(load):
+    text = csv(**{"Loans (QSA.Q.AT)": X, "Loans (QSA.Q.BE)": Y})
+    assert load(text, variables=["qsa.q.be"]).values[:, 0].tolist() == Y.tolist()
+
+
 def test_the_digest_covers_the_sample_only():
     sample = Sample.from_array(X[:, None], exogenous=Y)
     assert sample.window(0, 9).digest() == Sample.from_array(X[:9, None], exogenous=Y[:9]).digest()
