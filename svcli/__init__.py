@@ -1,1 +1,3 @@
 """Bayesian VARs with stochastic volatility."""
+
+__version__ = "0.1.0"

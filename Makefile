@@ -1,0 +1,40 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+DATA_DIR ?= ../shared/data
+export OPENBLAS_NUM_THREADS = 1
+
+.PHONY: install demo test lint replicate bench
+
+install: $(VENV)/.installed
+
+$(VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.developing: $(VENV)/.installed
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+demo: install
+	mkdir -p build/demo
+	cd build/demo && rm -f run.h5 && PATH="$(abspath $(BIN)):$$PATH" && \
+	  svcli init > spec.yaml && svcli fit spec.yaml -o run.h5 && svcli irf run.h5 --plot irf.png
+	@echo "The results are in build/demo."
+
+lint: $(VENV)/.developing
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+test: lint
+	$(BIN)/pytest -q -n 2
+
+# ONLY=name picks studies or benchmarks.
+replicate: $(VENV)/.developing
+	$(BIN)/python -m replications --data-dir $(DATA_DIR) $(ONLY)
+
+bench: $(VENV)/.developing
+	$(BIN)/python -m benchmarks --data-dir $(DATA_DIR) $(ONLY)

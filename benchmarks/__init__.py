@@ -1,0 +1,1 @@
+"""Speed and memory. Each benchmark is a module with `rows(workshop)`."""

@@ -1,0 +1,1 @@
+"""The papers' figures beside ours. Each study is a module with `rows(workshop)`."""

@@ -1,0 +1,125 @@
+"""Posterior means and quantiles as tidy tables, in bounded memory."""
+
+import math
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from svcli.arrays import Array
+from svcli.errors import InputError, suggestion, warn
+from svcli.runs.run import Run
+from svcli.samplers.parts import Draws
+
+QUANTILES = (16.0, 50.0, 84.0)
+MAX_ROWS = 5_000_000
+
+_MEMORY_NUMBERS = 24_000_000  # more than this goes through a temporary file
+_DISK_NUMBERS = 500_000_000  # more than this is thinned
+_BLOCK_NUMBERS = 8_000_000
+_TILE = 256
+
+Axes = Mapping[str, Sequence[Any]]
+
+
+def select(wanted: Sequence[str], known: Sequence[str], kind: str) -> Array:
+    """The positions of the `wanted` names, in any case where that is unique; all if none is."""
+    positions = []
+    for name in wanted or known:
+        matches = [i for i, label in enumerate(known) if label == name] if wanted else [0]
+        matches = matches or [i for i, label in enumerate(known) if label.lower() == name.lower()]
+        if len(matches) != 1:
+            raise InputError(f"This run has no {kind} '{name}'. {suggestion(name, known)}")
+        positions += matches
+    return np.array(list(dict.fromkeys(positions)), int) if wanted else np.arange(len(known))
+
+
+def tidy(axes: Axes, columns: Mapping[str, Array]) -> pd.DataFrame:
+    """A row for each combination of the axes' labels, the last axis changing fastest."""
+    shape = tuple(len(labels) for labels in axes.values())
+    table: dict[str, Any] = {}
+    for (name, labels), codes in zip(axes.items(), np.indices(shape, sparse=True), strict=True):
+        codes = np.broadcast_to(codes, shape).ravel()
+        if len(labels) and isinstance(labels[0], str):
+            places, distinct = pd.factorize(np.array(labels, object))
+            table[name] = pd.Categorical.from_codes(places[codes], categories=pd.Index(distinct))
+        else:
+            table[name] = np.asarray(labels)[codes]
+    return pd.DataFrame(table | {name: values.ravel() for name, values in columns.items()})
+
+
+def by_cell(batches: Iterable[Array], count: int, cells: int) -> Iterator[Array]:
+    """Turn at most `count` draws, in batches (D, cells), into blocks (some cells, all draws)."""
+    width = max(_BLOCK_NUMBERS // count, 1)
+    filled = 0
+    if count * cells <= _MEMORY_NUMBERS:
+        held = np.empty((count, cells))
+        for batch in batches:
+            held[filled : filled + len(batch)] = batch
+            filled += len(batch)
+        for first in range(0, cells, _TILE):
+            yield np.ascontiguousarray(held[:filled, first : first + _TILE].T)
+        return
+    with tempfile.TemporaryFile() as spill:
+        for batch in batches:
+            for first in range(0, cells, width):
+                piece = np.ascontiguousarray(batch[:, first : first + width], np.float32)
+                spill.seek(4 * (first * count + filled * piece.shape[1]))
+                spill.write(piece.data)
+            filled += len(batch)
+        for first in range(0, cells, width):
+            block = np.empty((filled, min(width, cells - first)), np.float32)
+            spill.seek(4 * first * count)
+            spill.readinto(block.data)
+            for start in range(0, block.shape[1], _TILE):
+                yield np.ascontiguousarray(block[:, start : start + _TILE].T)
+
+
+def describe(block: Array, quantiles: Sequence[float]) -> dict[str, Array]:
+    """The band columns of a block (cells, draws), which is sorted in place."""
+    columns = {"mean": block.mean(axis=1, dtype=float)}
+    block.sort(axis=1)
+    for quantile in quantiles:
+        below, share = divmod((block.shape[1] - 1) * quantile / 100.0, 1.0)
+        low, high = (block[:, min(int(below) + up, block.shape[1] - 1)] for up in (0, 1))
+        columns[f"q{quantile:g}"] = low + share * (high.astype(float) - low)
+    return columns
+
+
+def join_blocks(blocks: Iterable[Mapping[str, Array]]) -> dict[str, Array]:
+    pieces = list(blocks)
+    return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+
+
+def band_table(
+    run: Run,
+    axes: Axes,
+    compute: Callable[[Draws], Array],
+    quantiles: Sequence[float] = QUANTILES,
+    working: int = 0,
+) -> pd.DataFrame:
+    """Bands of `compute`, which gives (D, *axes), or axes of one where it is constant.
+
+    `working` is how many numbers it holds for each draw on the way, if more than it returns.
+    """
+    shape = tuple(len(labels) for labels in axes.values())
+    cells = math.prod(shape)
+    if not 0 < cells <= MAX_ROWS:
+        sizes = " by ".join(f"{len(labels):,} {name}s" for name, labels in axes.items())
+        raise InputError(
+            f"That is a table of {sizes}: {cells:,} rows. It must have between 1 and "
+            f"{MAX_ROWS:,}; choose series, shocks or dates."
+        )
+    every = -(-run.count() * cells // _DISK_NUMBERS)
+    if every > 1:
+        warn(f"This table is large, so it uses {run.count(every):,} of the {run.count():,} draws.")
+
+    def batches() -> Iterator[Array]:
+        for draws in run.batches(max(cells, working), every):
+            values = compute(draws)
+            yield np.broadcast_to(values, (len(values), *shape)).reshape(len(values), cells)
+
+    blocks = by_cell(batches(), run.count(every), cells)
+    return tidy(axes, join_blocks(describe(block, quantiles) for block in blocks))

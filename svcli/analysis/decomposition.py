@@ -1,0 +1,60 @@
+"""Each variable, or its variance, as a sum of components by date."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from svcli.analysis.bands import QUANTILES, band_table, select
+from svcli.analysis.shocks import Shocks
+from svcli.arrays import Array
+from svcli.models.system import propagate
+from svcli.models.views import Components
+from svcli.runs.run import Run
+from svcli.samplers.parts import Draws
+
+
+def history_components(shocks: Shocks) -> Components:
+    """The data as each shock's accumulated effect, plus the `baseline` path without shocks."""
+    model = shocks.model
+    panel = model.panel
+
+    def read(draws: Draws) -> Array:
+        system = shocks.system(draws, np.arange(panel.periods))
+        innovations = model.innovations(draws, shocks.identification)[..., None]
+        inputs = system.loading * system.recover(innovations).swapaxes(2, 3)
+        if system.remainder is not None:
+            rest = innovations - inputs.sum(axis=-1, keepdims=True)
+            inputs = np.concatenate([inputs, rest], axis=-1)
+        effects = propagate(system.lags, inputs, panel.periods)[:, :, : panel.size]
+        effects = effects * panel.scale[:, None]
+        baseline = panel.in_own_units(model.values(draws)[:, panel.first :]) - effects.sum(axis=-1)
+        return np.concatenate([effects, baseline[..., None]], axis=-1)
+
+    return Components([*shocks.example.sources, "baseline"], read)
+
+
+def decomposition(
+    run: Run,
+    components: Components,
+    variables: Sequence[str] = (),
+    shares: bool = False,
+    quantiles: Sequence[float] = QUANTILES,
+) -> pd.DataFrame:
+    """Columns `date variable component` and the bands. Means add up; quantiles do not.
+
+    A share is a component's absolute value over the sum of them all.
+    """
+    panel = run.model.panel
+    rows = select(variables, panel.names, "variable")
+
+    def compute(draws: Draws) -> Array:
+        parts = components.read(draws)[:, :, rows]
+        return np.abs(parts) / np.abs(parts).sum(axis=-1, keepdims=True) if shares else parts
+
+    axes = {
+        "date": panel.dates,
+        "variable": [panel.names[i] for i in rows],
+        "component": components.labels,
+    }
+    return band_table(run, axes, compute, quantiles, 2 * panel.periods * panel.size**2)

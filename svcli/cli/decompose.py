@@ -1,0 +1,49 @@
+"""The `decompose` command."""
+
+from typing import Annotated
+
+from typer import Option
+
+from svcli.cli import options as o
+from svcli.cli.delivery import Delivery, source_files
+from svcli.errors import InputError
+
+
+def decompose(
+    run_path: o.RunPath,
+    what: Annotated[
+        str,
+        Option(help="volatility: residual variances; history: the data, by shock."),
+    ] = "volatility",
+    shares: Annotated[bool, Option("--shares", help="As shares of the total.")] = False,
+    by_shock: Annotated[bool, Option("--by-shock", help="Split the common part by shock.")] = False,
+    variable: o.Variables = None,
+    identify: o.Identify = None,
+    order: o.Order = None,
+    quantiles: o.Quantiles = o.DEFAULT_QUANTILES,
+    draws: o.DrawLimit = None,
+    output: o.Output = None,
+    format: o.Format = None,
+    plot: o.Plot = None,
+    shade: o.Shade = None,
+) -> None:
+    """Split each variable, or its variance, into components."""
+    from svcli.analysis.decomposition import decomposition, history_components
+    from svcli.analysis.shocks import Shocks
+    from svcli.output import figures
+
+    delivery, bands = Delivery(output, format, plot, shade), o.parse_quantiles(quantiles)
+    with o.open_run(run_path, draws) as run:
+        delivery.protect(source_files(run.sample))
+        if what == "history":
+            components = history_components(Shocks(run, identify, o.split_names(order)))
+        elif identify or order:
+            raise InputError("--identify and --order go with --what history.")
+        elif what == "volatility":
+            components = run.model.volatility_components(by_shock)
+        else:
+            raise InputError(f"--what {what}: choose from volatility, history.")
+        names = o.split_names(variable, run.sample.names)
+        table = decomposition(run, components, names, shares, bands)
+        figure = figures.components(run, table, what, shares, delivery.shading) if plot else None
+    delivery.send(table, figure)

@@ -1,0 +1,70 @@
+"""Where a command's result goes: standard output, a file, a plot."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from svcli.cli import console
+from svcli.cli.options import data_folders
+from svcli.errors import InputError
+from svcli.output.files import PLOT_SUFFIXES, TABLE_SUFFIXES, check_target
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+    from svcli.data.sample import Sample
+
+_FORMATS = ("csv", "tsv", "json", "table", "latex")
+
+
+def source_files(sample: "Sample") -> list[Path]:
+    return [Path(name) for name, _ in sample.sources]
+
+
+@dataclass
+class Delivery:
+    """Checks its targets when it is made, before any work is done."""
+
+    output: Path | None = None
+    format: str | None = None
+    plot: Path | None = None
+    shade: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.output == Path("-"):
+            self.output = None
+        if self.format and self.format not in _FORMATS:
+            raise InputError(f"--format {self.format}: choose from {', '.join(_FORMATS)}.")
+        if self.shade and not self.plot:
+            raise InputError("--shade marks a plot. Add --plot FILE.")
+        self.protect([])
+        self.shading: pd.Series | None = None
+        if self.shade:
+            from svcli.data.loading import load_series
+
+            self.shading = load_series(self.shade, [Path(), *data_folders()])
+
+    def protect(self, inputs: Iterable[Path]) -> None:
+        """Refuse to write over a file that the result comes from."""
+        inputs = list(inputs)
+        if self.output:
+            check_target(self.output, () if self.format else TABLE_SUFFIXES, inputs)
+        if self.plot:
+            check_target(self.plot, PLOT_SUFFIXES, inputs)
+
+    def send(self, table: "pd.DataFrame", figure: "Figure | None" = None) -> None:
+        """A plot takes the place of the table, unless -o or --format asks for that too."""
+        if self.plot and figure:
+            from svcli.output.plots import save
+
+            save(figure, self.plot)
+            console.say(f"Wrote {self.plot}")
+        if self.output or self.format or not self.plot:
+            from svcli.output.tables import write_table
+
+            try:
+                write_table(table, self.output, self.format)
+            except BrokenPipeError:
+                console.drop_output()

@@ -1,0 +1,92 @@
+"""The `svcli` program. Commands import what they need when they run, so that help is quick."""
+
+import io
+import os
+import signal
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from svcli import __version__
+from svcli.cli import console, decompose, experiments, fit, prepare, responses, results
+from svcli.errors import InputError, SvcliError, SvcliWarning
+
+app = typer.Typer(
+    name="svcli", no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)  # fmt: skip
+
+for command in (
+    prepare.init,
+    prepare.check,
+    prepare.data,
+    fit.fit,
+    results.summary,
+    results.vol,
+    responses.irf,
+    responses.fevd,
+    decompose.decompose,
+    experiments.orderings,
+    experiments.simulate,
+):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"svcli {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Bayesian VARs with stochastic volatility.
+
+    Start with: svcli init > spec.yaml && svcli fit spec.yaml -o run.h5 && svcli irf run.h5
+    """
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", SvcliWarning)
+        warnings.showwarning = console.show_warning
+        try:
+            try:
+                app(arguments, prog_name="svcli")
+            finally:
+                sys.stdout.flush()
+        except SystemExit as stop:
+            return int(stop.code or 0)
+        except BrokenPipeError:
+            console.drop_output()
+        except console.Interrupted as stop:
+            console.say("Interrupted. " + " ".join(getattr(stop, "__notes__", ())))
+            return 128 + stop.number
+        except SvcliError as error:
+            console.say(f"Error: {error}")
+            return 2 if isinstance(error, InputError) else 1
+        except MemoryError:
+            console.say("Error: out of memory. Use fewer variables, lags or dates.")
+            return 1
+        except OSError as error:
+            console.say(f"Error: {error}")
+            return 1
+    return 0
+
+
+def main() -> None:
+    for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, console.interrupt)
+    sys.exit(run())

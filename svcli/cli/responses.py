@@ -1,0 +1,118 @@
+"""The `irf` and `fevd` commands."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from svcli.cli import options as o
+from svcli.cli.delivery import Delivery, source_files
+
+Horizon = Annotated[int, Option(help="The last horizon; 0 is the impact.")]
+OnlyHorizon = Annotated[bool, Option("--only-horizon", help="Leave out the earlier horizons.")]
+ShockNames = Annotated[list[str] | None, Option("--shock", help="Only this shock; repeatable.")]
+Responses = Annotated[list[str] | None, Option("--response", help="Only this one; repeatable.")]
+Dates = Annotated[
+    list[str] | None,
+    Option(
+        "--date",
+        help="A date; [NAME=]FIRST..LAST for the average over a period; or all. Repeatable; "
+        "default: the last date.",
+    ),
+]
+Cumulate = Annotated[
+    bool, Option("--cumulate", help="Undo each variable's differencing, to get (log) levels.")
+]
+Summed = Annotated[
+    list[str] | None, Option("--sum", help="Cumulate this response once, whatever its transform.")
+]
+
+
+def irf(
+    run_paths: Annotated[
+        list[str], Argument(metavar="RUN...", help="Run files to overlay, or - for standard input.")
+    ],
+    horizon: Horizon = 24,
+    shock: ShockNames = None,
+    response: Responses = None,
+    date: Dates = None,
+    size: Annotated[
+        str, Option(help="sd: that date's standard deviation; unit: one unit of its own series.")
+    ] = "sd",
+    cumulate: Cumulate = False,
+    summed: Summed = None,
+    only_horizon: OnlyHorizon = False,
+    identify: o.Identify = None,
+    order: o.Order = None,
+    quantiles: o.Quantiles = o.DEFAULT_QUANTILES,
+    draws: o.DrawLimit = None,
+    output: o.Output = None,
+    format: o.Format = None,
+    plot: o.Plot = None,
+    shade: o.Shade = None,
+) -> None:
+    """Impulse responses, in the variables' own units."""
+    import pandas as pd
+
+    from svcli.analysis.responses import Question, impulse_responses
+    from svcli.analysis.shocks import Shocks
+    from svcli.output import figures
+
+    delivery, bands = Delivery(output, format, plot, shade), o.parse_quantiles(quantiles)
+    paths, tables = o.resolve_paths(run_paths), []
+    units: dict[str, str] = {}
+    for path in paths:
+        with o.open_run(path, draws) as run:
+            delivery.protect(source_files(run.sample))
+            names = [o.split_names(texts, run.sample.names) for texts in (shock, response, summed)]
+            question = Question(
+                horizon, names[0], names[1], o.split_names(date), only_horizon, cumulate, names[2],
+                bands,
+            )  # fmt: skip
+            shocks = Shocks(run, identify, o.split_names(order))
+            table = impulse_responses(run, shocks, question, size)
+            tables.append(table.assign(run=str(path)) if len(paths) > 1 else table)
+            units |= figures.units(run, cumulate)
+    table = pd.concat(tables, ignore_index=True)
+    title = f"Responses to a shock of one {'standard deviation' if size == 'sd' else 'unit'}"
+    delivery.send(table, figures.responses(table, title, units, delivery.shading) if plot else None)
+
+
+def fevd(
+    run_path: o.RunPath,
+    horizon: Horizon = 24,
+    shock: ShockNames = None,
+    response: Responses = None,
+    date: Dates = None,
+    cumulate: Cumulate = False,
+    summed: Summed = None,
+    only_horizon: OnlyHorizon = False,
+    identify: o.Identify = None,
+    order: o.Order = None,
+    quantiles: o.Quantiles = o.DEFAULT_QUANTILES,
+    draws: o.DrawLimit = None,
+    output: o.Output = None,
+    format: o.Format = None,
+    plot: o.Plot = None,
+    shade: o.Shade = None,
+) -> None:
+    """Each shock's share of the forecast error variance."""
+    from svcli.analysis.responses import Question, variance_shares
+    from svcli.analysis.shocks import Shocks
+    from svcli.output import figures
+
+    delivery, bands = Delivery(output, format, plot, shade), o.parse_quantiles(quantiles)
+    with o.open_run(run_path, draws) as run:
+        delivery.protect(source_files(run.sample))
+        names = [o.split_names(texts, run.sample.names) for texts in (shock, response, summed)]
+        question = Question(
+            horizon,
+            names[0],
+            names[1],
+            o.split_names(date),
+            only_horizon,
+            cumulate,
+            names[2],
+            bands,
+        )
+        table = variance_shares(run, Shocks(run, identify, o.split_names(order)), question)
+    delivery.send(table, figures.variance_shares(table, delivery.shading) if plot else None)

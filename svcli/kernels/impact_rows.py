@@ -1,0 +1,145 @@
+"""Draws of the rows of an impact matrix B0, given residuals and the shocks' precisions."""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from svcli.arrays import Array
+from svcli.kernels.dense import add_product, cholesky, draw_normal, solve_lower, solve_upper
+from svcli.kernels.elementary import add_multiple, dot
+from svcli.kernels.jit import jit
+from svcli.kernels.scalar_draws import accept, draw_absolute_normal
+
+_DATES_AT_ONCE = 64  # so that the pairwise products stay in cache
+_RESCALING_STEPS = 4
+
+
+@jit
+def weighted_grams(residuals: Array, precision: Array) -> Array:
+    """Row i packs the lower triangle of sum_t precision[i, t] u_t u_t', by rows."""
+    size, periods = residuals.shape
+    pairs = size * (size + 1) // 2
+    grams = np.zeros((precision.shape[0], pairs))
+    products = np.empty((pairs, _DATES_AT_ONCE))
+    part = np.empty((size, _DATES_AT_ONCE))
+    weights = np.empty((precision.shape[0], _DATES_AT_ONCE))
+    for first in range(0, periods, _DATES_AT_ONCE):
+        for source, target in ((residuals, part), (precision, weights)):
+            for i in range(source.shape[0]):
+                for t in range(_DATES_AT_ONCE):
+                    target[i, t] = source[i, first + t] if first + t < periods else 0.0
+        pair = 0
+        for a in range(size):
+            for b in range(a + 1):
+                for t in range(part.shape[1]):
+                    products[pair, t] = part[a, t] * part[b, t]
+                pair += 1
+        add_product(weights, products, grams)
+    return grams
+
+
+@jit
+def _row_precision(packed: Array, variances: Array, size: int) -> Array:
+    """The leading block of a packed Gram matrix, plus the prior's precision."""
+    precision = np.empty((size, size))
+    for a in range(size):
+        row = packed[a * (a + 1) // 2 :]
+        for b in range(a + 1):
+            precision[a, b] = row[b]
+        precision[a, a] += 1.0 / variances[a]
+    return precision
+
+
+@jit
+def draw_free_rows(
+    rng: Generator,
+    grams: Array,
+    periods: int,
+    means: Array,
+    variances: Array,
+    impact: Array,
+    dual: Array,
+) -> None:
+    """Each row from |det B0|^T times a normal (Chan, Koop and Yu, equation 12), exactly.
+
+    `impact` and `dual`, the transpose of its inverse, change in place.
+    """
+    size = impact.shape[0]
+    row, direction = np.empty(size), np.empty(size)
+    for i in range(size):
+        factor = _row_precision(grams[i], variances[i], size)
+        cholesky(factor)
+        for a in range(size):
+            row[a], direction[a] = means[i, a] / variances[i, a], dual[i, a]
+        solve_lower(factor, row)
+        solve_lower(factor, direction)
+        length = math.sqrt(dot(direction, direction))
+        along = draw_absolute_normal(rng, dot(row, direction) / length, float(periods))
+        for a in range(size):
+            row[a] += rng.standard_normal()
+        add_multiple(row, (along - dot(row, direction) / length) / length, direction)
+        solve_upper(factor, row)
+        pivot = dot(row, dual[i])
+        for a in range(size):
+            impact[i, a] = row[a]
+            dual[i, a] /= pivot
+        for j in range(size):
+            if j != i:
+                add_multiple(dual[j], -dot(row, dual[j]), dual[i])
+
+
+@jit
+def draw_triangular_rows(rng: Generator, grams: Array, variances: Array, impact: Array) -> None:
+    """The elements below a unit diagonal, under zero-mean normal priors; in place."""
+    for i in range(1, impact.shape[0]):
+        row = np.empty(i)
+        for a in range(i):
+            row[a] = -grams[i, i * (i + 1) // 2 + a]
+        draw_normal(rng, _row_precision(grams[i], variances[i], i), row)
+        for a in range(i):
+            impact[i, a] = row[a]
+
+
+@jit
+def draw_row_places(rng: Generator, log_weights: Array, classes: Array) -> Array:
+    """Offer every pair of places of one class an exchange of rows; returns each place's row.
+
+    `log_weights[row, place]` is the row's log prior density in that place.
+    """
+    size = classes.size
+    rows = np.arange(size)
+    for i in range(size):
+        for j in range(i):
+            if classes[i] == classes[j]:
+                a, b = rows[i], rows[j]
+                gain = log_weights[a, j] + log_weights[b, i] - log_weights[a, i] - log_weights[b, j]
+                if rng.random() * (1.0 + math.exp(-gain)) < 1.0:
+                    rows[i], rows[j] = b, a
+    return rows
+
+
+@jit
+def draw_row_shifts(
+    rng: Generator, impact: Array, means: Array, variances: Array, curvature: Array, slope: Array
+) -> Array:
+    """Metropolis draws of d in (row * exp(d / 2), log-variance + d), which keeps the likelihood.
+
+    The log-variance's prior changes by -slope d - curvature d^2 / 2.
+    """
+    size = impact.shape[1]
+    shifts = np.zeros(curvature.size)
+    for i in range(curvature.size):
+        square = cross = 0.0
+        for a in range(size):
+            square += impact[i, a] * impact[i, a] / variances[i, a]
+            cross += impact[i, a] * means[i, a] / variances[i, a]
+        current = cross - 0.5 * square
+        for _ in range(_RESCALING_STEPS):
+            d = shifts[i] + 2.4 * rng.standard_normal() / math.sqrt(curvature[i] + 0.5 * size)
+            factor = math.exp(0.5 * d)
+            density = d * (0.5 * size - slope[i] - 0.5 * curvature[i] * d)
+            density += factor * (cross - 0.5 * factor * square)
+            if accept(rng, density - current):
+                shifts[i], current = d, density
+    return shifts

@@ -1,0 +1,282 @@
+"""The one equation of every family: y_t = mean_t + inverse(B0_t) diag(exp(w_t / 2)) e_t."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+from numpy.random import Generator
+
+from svcli.arrays import Array
+from svcli.data.sample import Sample
+from svcli.errors import InputError
+from svcli.models import views
+from svcli.models.system import Future, Identification, System, permutation, propagate
+from svcli.samplers.panel import Panel, lagged
+from svcli.samplers.parts import (
+    Draws,
+    Impact,
+    Mean,
+    Part,
+    State,
+    View,
+    Volatility,
+    apply_impact,
+    at_dates,
+    count_draws,
+)
+from svcli.samplers.row_matching import REFERENCE, RowMatching
+from svcli.spec.schema import Spec
+
+_FEWEST_PERIODS = 4
+
+
+class Model(ABC):
+    """A family sets `mean`, `impact` and `volatility` in `assemble`, and overrides what differs."""
+
+    schema: ClassVar[type[Spec]]
+    citations: ClassVar[tuple[str, ...]] = ()
+    schemes: tuple[str, ...] = ("cholesky",)  # ways to identify shocks, the default first
+    convergence_paths: tuple[str, ...] = ("variance",)  # the paths that the verdict rests on
+    shared_keys: tuple[str, ...] = (REFERENCE,)  # all chains take the first's after the warm-up
+    uses_blocks = False
+
+    mean: Mean
+    impact: Impact
+    volatility: Volatility
+    matching: RowMatching | None = None
+
+    def __init__(self, spec: Spec, sample: Sample) -> None:
+        self.spec, self.sample = spec, sample
+        self.notices: list[str] = []  # what `check` and `fit` tell the user
+        if spec.blocks and not self.uses_blocks:
+            self.notices.append(f"{spec.model.type} has no blocks, so `blocks` is not used.")
+        names = sample.names
+        wanted = names[::-1] if spec.ordering == "reverse" else spec.ordering or names
+        order = permutation(wanted, names, "`ordering`")
+        first = self.lag_depth() + self.training_rows()
+        if len(sample.values) < first + _FEWEST_PERIODS:
+            raise InputError(
+                f"The sample has {len(sample.values)} rows, from {sample.dates[0]} to "
+                f"{sample.dates[-1]}, and the first {first} only start the model: it needs at "
+                f"least {first + _FEWEST_PERIODS}. Use fewer lags or a longer sample."
+            )
+        standardized = [self.standardizes(name) for name in wanted]
+        self.panel = Panel(sample, order.tolist(), self.lag_depth(), first, standardized)
+        self.assemble()
+
+    # What the family is made of
+
+    @abstractmethod
+    def assemble(self) -> None:
+        """Choose the parts."""
+
+    def lag_depth(self) -> int:
+        return self.spec.lags
+
+    def training_rows(self) -> int:
+        return 0
+
+    def standardizes(self, name: str) -> bool:
+        return self.spec.data.standardize
+
+    def parts(self) -> list[Part]:
+        return [self.mean, self.impact, self.volatility]
+
+    @cached_property
+    def stored(self) -> dict[str, tuple[str, ...]]:
+        return {key: dims for part in self.parts() for key, dims in part.stored.items()}
+
+    @cached_property
+    def coordinates(self) -> dict[str, Sequence[str]]:
+        panel = self.panel
+        labels: dict[str, Sequence[str]] = {"date": panel.dates}
+        labels["variable"] = labels["shock"] = panel.names
+        return labels | {dim: v for part in self.parts() for dim, v in part.coordinates.items()}
+
+    def working_bytes(self) -> int:
+        """A generous estimate of the memory that a sweep needs."""
+        size, periods = self.panel.size, self.panel.periods
+        regressors = size * self.panel.lags
+        return 8 * (regressors * (4 * periods + 20 * size) + 20 * size * periods + size**3)
+
+    # Sampling
+
+    def _gather(self, pieces: list[State]) -> State:
+        state = {key: value for piece in pieces for key, value in piece.items()}
+        state |= self.matching.start() if self.matching else {}
+        self.refresh(state)
+        return state
+
+    def start(self, rng: Generator) -> State:
+        return self._gather([part.start(rng) for part in self.parts()])
+
+    def draw_prior(self, rng: Generator) -> State:
+        return self._gather([part.draw_prior(rng) for part in self.parts()])
+
+    def refresh(self, state: State) -> None:
+        """Recompute all that is derived, for a state from elsewhere or after the data changed."""
+        state["residuals"] = self.mean.residuals(state)
+
+    def precision(self, state: State) -> Array:
+        return np.asarray(np.exp(-self.volatility.log_variance(state)))
+
+    def shocks(self, state: State) -> Array:
+        return apply_impact(self.impact.matrix(state), state["residuals"])
+
+    def sweep(self, state: State, rng: Generator) -> None:
+        """One pass over all conditionals, in place. All that it carries over is in `state`."""
+        precision = self.precision(state)
+        self.mean.draw(state, self.impact.matrix(state), precision, rng)
+        self.impact.draw(state, precision, rng)
+        self.volatility.draw(state, self.shocks(state) ** 2, rng)
+
+    def adapt(self, state: State, sweep: int, warmup: int, rng: Generator) -> None:
+        """Tune, after each sweep of the warm-up (counted from zero)."""
+        if self.matching:
+            self.matching.adapt(state, self.impact.matrix(state).mean(axis=2), sweep, warmup)
+
+    def permute_rows(self, state: State, rows: Array) -> None:
+        """Put row `rows[i]` of B0, and all that goes with it, in place i."""
+        if (rows != np.arange(len(rows))).any():
+            for part in self.parts():
+                state.update({key: state[key][rows] for key in part.row_keys})
+
+    def log_likelihood(self, state: State) -> float:
+        """Given all states, in the panel's units."""
+        determinants = np.linalg.slogdet(np.moveaxis(self.impact.matrix(state), 2, 0))[1]
+        precision = self.precision(state)
+        fit = np.log(precision).sum() - np.vdot(precision, self.shocks(state) ** 2)
+        constant = precision.size * math.log(2.0 * math.pi)
+        return float(self.panel.periods * determinants.mean() + 0.5 * (fit - constant))
+
+    def as_draw(self, state: State) -> State:
+        """The stored keys of a state, laid out as in the run file."""
+        draw = {"log_likelihood": np.array(self.log_likelihood(state))}
+        for key, dims in self.stored.items():
+            draw[key] = np.moveaxis(state[key], -1, 0) if "date" in dims else state[key]
+        return draw
+
+    def record(self, state: State) -> State:
+        """The draw to keep: `as_draw`, with the rows of B0 matched to the variables."""
+        if self.matching:
+            state = dict(state)
+            rows, signs = self.matching.match(state, self.impact.matrix(state).mean(axis=2))
+            self.permute_rows(state, rows)
+            state["impact"] = (state["impact"].T * signs).T
+        return self.as_draw(state)
+
+    def simulate(self, state: State, rng: Generator) -> None:
+        """Replace the panel's modelled rows by a draw given `state`."""
+        panel = self.panel
+        draws = {key: value[None] for key, value in self.as_draw(state).items()}
+        everywhere = slice(None)
+        law = Future(
+            panel.values[None, panel.first - panel.lags : panel.first],
+            self.mean.intercepts(draws),
+            self.mean.lag_matrices(draws, everywhere),
+            self.loadings(draws, everywhere),
+            rng.standard_normal((1, panel.periods, panel.size)),
+        )
+        panel.replace(np.vstack([panel.values[: panel.first], law.paths()[0]]))
+        self.refresh(state)
+
+    # Analysis: batches of stored draws
+
+    def values(self, draws: Draws) -> Array:
+        """The panel, (D|1, rows, n)."""
+        return self.panel.values[None]
+
+    def residuals(self, draws: Draws) -> Array:
+        """Data less mean, (D, T, n)."""
+        panel, values = self.panel, self.values(draws)
+        past = lagged(values, panel.lags, panel.first)
+        lags = self.mean.lag_matrices(draws, slice(None))
+        if lags.shape[1] == 1:
+            fitted = past @ lags[:, 0].swapaxes(1, 2)
+        else:
+            fitted = (lags @ past[..., None])[..., 0]
+        return np.asarray(values[:, panel.first :] - fitted - self.mean.intercepts(draws))
+
+    def innovations(self, draws: Draws, identification: Identification) -> Array:
+        """The residuals of `system`, (D, T, m)."""
+        return self.residuals(draws)
+
+    def log_variances(self, draws: Draws) -> Array:
+        """w, (D, T|1, n)."""
+        return self.volatility.log_variances(draws)
+
+    def loadings(self, draws: Draws, dates: Array | slice) -> Array:
+        """inverse(B0) diag(exp(w / 2)), (D, dates|1, n, n)."""
+        inverse = np.linalg.inv(at_dates(self.impact.matrices(draws), dates))
+        sd = np.exp(0.5 * at_dates(self.log_variances(draws), dates))
+        return np.asarray(inverse * sd[:, :, None, :])
+
+    def variances(self, draws: Draws) -> Array:
+        """The residuals' variances, (D, T|1, n)."""
+        squares = np.linalg.inv(self.impact.matrices(draws)) ** 2
+        shocks = np.exp(self.log_variances(draws))
+        if squares.shape[1] == 1:
+            return np.asarray(shocks @ squares[:, 0].swapaxes(1, 2))
+        return np.asarray(squares @ shocks[..., None])[..., 0]
+
+    def system(self, draws: Draws, dates: Array, identification: Identification) -> System:
+        """The linear system under one of `schemes`."""
+        panel = self.panel
+        loading = self.loadings(draws, dates)
+        order = np.arange(panel.size)
+        if identification.scheme == "cholesky":
+            order = identification.positions(panel.names)
+            ordered = loading[:, :, order]
+            factor = np.linalg.cholesky(ordered @ ordered.swapaxes(2, 3))
+            loading = factor[:, :, np.argsort(order)]
+        return System(
+            shocks=tuple(panel.names[i] for i in order),
+            responses=panel.names,
+            lags=self.mean.lag_matrices(draws, dates),
+            loading=loading,
+            readout=np.diag(panel.scale)[None],
+            impulse=loading[:, :, order, np.arange(panel.size)] * panel.scale[order],
+        )
+
+    def responses(
+        self, draws: Draws, date: int, system: System, shocks: Array, sizes: Array, horizon: int
+    ) -> Array:
+        """To the `shocks` (c positions) of that date's `system`, of `sizes` (D|1, c) in sds.
+
+        Returns (D, horizon + 1, responses, c), in the user's units.
+        """
+        impulses = system.loading[..., shocks] * sizes[:, None, None]
+        return np.asarray(system.readout[:, None] @ propagate(system.lags, impulses, horizon + 1))
+
+    def future(self, draws: Draws, horizon: int, rng: Generator) -> Future:
+        """Simulate past the sample's end, once for each draw."""
+        intercepts, lags = self.mean.forward(draws, horizon, rng)
+        inverse = np.linalg.inv(self.impact.forward(draws, horizon, rng))
+        sd = np.exp(0.5 * self.volatility.forward(draws, horizon, rng))
+        shocks = rng.standard_normal((count_draws(draws), horizon, self.panel.size))
+        initial = self.values(draws)[:, -self.panel.lags :]
+        return Future(initial, intercepts, lags, inverse * sd[:, :, None, :], shocks)
+
+    def parameters(self) -> dict[str, View]:
+        """What `summary` shows."""
+        every = {name: view for part in self.parts() for name, view in part.parameters().items()}
+        return {name: view for name, view in every.items() if view.labels}
+
+    def paths(self) -> dict[str, View]:
+        """What `vol --what` shows."""
+        own = {name: view for part in self.parts() for name, view in part.paths().items()}
+        return views.volatility_paths(self) | own
+
+    def level_components(self, method: str) -> views.Components:
+        """What `decompose --what levels` shows."""
+        raise InputError(
+            f"Only index models split levels into common and idiosyncratic parts. For a "
+            f"{self.spec.model.type} run, --what history splits them by shock."
+        )
+
+    def volatility_components(self, by_shock: bool) -> views.Components:
+        """What `decompose --what volatility` shows."""
+        return views.variance_by_shock(self)

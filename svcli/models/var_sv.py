@@ -1,0 +1,99 @@
+"""VARs with AR(1) stochastic volatility: order invariant, and triangular (Chan, Koop and Yu)."""
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field
+
+from svcli.errors import InputError
+from svcli.models.base import Model
+from svcli.samplers.ar1_volatility import Ar1LevelPrior, Ar1Volatility, Ar1VolatilityPrior
+from svcli.samplers.free_impact import FreeImpact, FreeImpactPrior
+from svcli.samplers.lag_mean import CoefficientPrior, LagMean
+from svcli.samplers.parts import State
+from svcli.samplers.row_matching import RowMatching
+from svcli.samplers.triangular_impact import TriangularImpact, TriangularPrior
+from svcli.spec.schema import ModelChoice, Spec
+from svcli.spec.section import Section
+
+CHAN_KOOP_YU = (
+    "Chan, Koop and Yu (2024), Large order-invariant Bayesian VARs with stochastic volatility"
+)
+
+
+class OrderInvariantChoice(ModelChoice):
+    volatilities: int | None = Field(
+        None, ge=1, description="Only the shocks of the first m variables, as written, vary."
+    )
+
+
+class OrderInvariantPriors(Section):
+    coefficients: CoefficientPrior = Field(default_factory=CoefficientPrior)
+    impact: FreeImpactPrior = Field(default_factory=FreeImpactPrior)
+    volatility: Ar1VolatilityPrior = Field(default_factory=Ar1VolatilityPrior)
+
+
+class OrderInvariantSpec(Spec):
+    model: OrderInvariantChoice
+    priors: OrderInvariantPriors = Field(default_factory=OrderInvariantPriors)
+
+
+class OrderInvariantVar(Model):
+    """VAR with stochastic volatility whose results do not depend on the variables' order."""
+
+    schema = OrderInvariantSpec
+    citations = (CHAN_KOOP_YU,)
+    schemes = ("heteroskedasticity", "cholesky")
+    spec: OrderInvariantSpec
+    impact: FreeImpact
+    volatility: Ar1Volatility
+
+    def assemble(self) -> None:
+        panel, priors = self.panel, self.spec.priors
+        count = self.spec.model.volatilities or panel.size
+        if count > panel.size:
+            raise InputError(f"`volatilities` is {count}, but there are {panel.size} variables.")
+        if count < panel.size - 1:
+            self.notices.append(
+                f"The {panel.size - count} shocks with constant variance cannot be told apart by "
+                "heteroskedasticity: their responses reflect the prior. The reduced form is sound."
+            )
+        self.classes = (panel.order < count).astype(np.int64)
+        self.mean = LagMean(panel, priors.coefficients)
+        self.impact = FreeImpact(panel, priors.impact)
+        self.volatility = Ar1Volatility(panel, priors.volatility, np.flatnonzero(self.classes))
+        self.matching = RowMatching(self.classes, np.sqrt(panel.ar_variances))
+
+    def sweep(self, state: State, rng: Generator) -> None:
+        self.permute_rows(state, self.impact.draw_places(state, self.classes, rng))
+        super().sweep(state, rng)
+        rows = self.volatility.rows
+        shifts = self.impact.rescale_rows(state, rows, self.volatility.level_terms(state), rng)
+        state["log_variance"][rows] += shifts[:, None]
+
+
+class TriangularPriors(Section):
+    coefficients: CoefficientPrior = Field(default_factory=CoefficientPrior)
+    impact: TriangularPrior = Field(default_factory=TriangularPrior)
+    volatility: Ar1LevelPrior = Field(default_factory=Ar1LevelPrior)
+
+
+class TriangularSpec(Spec):
+    priors: TriangularPriors = Field(default_factory=TriangularPriors)
+
+
+class TriangularVar(Model):
+    """VAR with stochastic volatility and a triangular impact matrix, as most papers use."""
+
+    schema = TriangularSpec
+    citations = (
+        "Cogley and Sargent (2005), Drifts and volatilities: monetary policies and outcomes in "
+        "the post WWII US",
+        CHAN_KOOP_YU,
+    )
+    spec: TriangularSpec
+
+    def assemble(self) -> None:
+        panel, priors = self.panel, self.spec.priors
+        self.mean = LagMean(panel, priors.coefficients)
+        self.impact = TriangularImpact(panel, priors.impact)
+        self.volatility = Ar1Volatility(panel, priors.volatility)

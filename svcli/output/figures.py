@@ -1,0 +1,130 @@
+"""The figure that goes with each result. matplotlib is loaded only when one is drawn."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from svcli.output import plots
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from svcli.runs.run import Run
+
+_UNITS = {
+    "level": ("level", "level"),
+    "diff": ("change", "level"),
+    "diff2": ("second difference", "level"),
+    "log": ("log", "log"),
+    "dlog": ("log change", "log"),
+    "d2log": ("change of log change", "log"),
+    "dpct": ("change of growth rate", "log, nearly"),
+    "yoy": ("% on a year earlier", "% on a year earlier"),
+}
+_PATH_TITLES = {
+    "sd": "Residual standard deviations",
+    "variance": "Residual variances",
+    "covariance": "Residual covariances",
+    "correlation": "Residual correlations",
+    "shocks": "Standard deviations of the shocks",
+}
+_MOST_LINES = 8
+_MOST_INTERVALS = 60
+
+
+def _joined(table: pd.DataFrame, columns: list[str], separator: str = ", ") -> list[str]:
+    """One label for each row, from those of the `columns` that the table has."""
+    labels = (table[name].tolist() for name in columns if name in table)
+    return [separator.join(row) for row in zip(*labels, strict=True)]
+
+
+def units(run: "Run", cumulated: bool = False) -> dict[str, str]:
+    sample = run.sample
+    return {
+        name: ("" if multiplier == 1 else f"{multiplier:g} x ") + _UNITS[transform][cumulated]
+        for name, transform, multiplier in zip(
+            sample.names, sample.transforms, sample.multipliers, strict=True
+        )
+    }
+
+
+def data(table: pd.DataFrame, shade: pd.Series | None) -> "Figure":
+    long = table.melt("date", var_name="_series", value_name="_value")
+    return plots.band_panels(long, "date", "_series", value="_value", shade=shade)
+
+
+def parameters(table: pd.DataFrame) -> "Figure":
+    """Among several parameters, those with too many elements to read are left out."""
+    sizes = table.groupby("parameter")["index"].transform("size")
+    shown = table[sizes <= max(_MOST_INTERVALS, sizes.min())]
+    return plots.interval_plot(shown, "index", "parameter", title="Parameters")
+
+
+def traces(run: "Run") -> "Figure":
+    from svcli.analysis.convergence import traces as trace_table
+
+    return plots.trace_panels(trace_table(run), "quantity", title="Traces")
+
+
+def paths(run: "Run", table: pd.DataFrame, what: str, shade: pd.Series | None) -> "Figure":
+    title = _PATH_TITLES.get(what, what.replace("_", " ").capitalize())
+    known = units(run) if what == "sd" else None
+    return plots.band_panels(table, "date", "series", title=title, units=known, shade=shade)
+
+
+def responses(
+    table: pd.DataFrame, title: str, units: dict[str, str], shade: pd.Series | None = None
+) -> "Figure":
+    """By horizon, with a line for each run or date; across many dates, by date."""
+    dates = table["date"].nunique()
+    lines = [name for name in ("run", "date") if name in table and table[name].nunique() > 1]
+    if dates > _MOST_LINES and table["horizon"].nunique() == 1:
+        title += f", at horizon {table['horizon'].iloc[0]}"
+        line = "run" if "run" in lines else None
+        return plots.band_grid(
+            table, "date", "response", "shock", line, title=title, units=units, shade=shade
+        )
+    if dates > _MOST_LINES:
+        table = table.assign(panel=_joined(table, ["response", "shock", "run"], " to "))
+        center = "q50" if "q50" in table else "mean"
+        return plots.heatmap(table, "date", "horizon", center, "panel", title=title, shade=shade)
+    if lines:
+        table = table.assign(line=_joined(table, lines))
+    else:
+        title += f", {table['date'].iloc[0]}"
+    line = "line" if lines else None
+    return plots.band_grid(table, "horizon", "response", "shock", line, title=title, units=units)
+
+
+def variance_shares(table: pd.DataFrame, shade: pd.Series | None = None) -> "Figure":
+    """By horizon; across many dates, by date at the last horizon."""
+    title, dates = "Shares of the forecast error variance", table["date"].nunique()
+    if dates > _MOST_LINES:
+        horizon = table["horizon"].max()
+        table, title = table[table["horizon"] == horizon], f"{title} at horizon {horizon}"
+        return plots.stacked_panels(table, "date", "response", "shock", title=title, shade=shade)
+    if dates > 1:
+        table = table.assign(response=_joined(table, ["response", "date"]))
+    else:
+        title += f", {table['date'].iloc[0]}"
+    return plots.stacked_panels(table, "horizon", "response", "shock", title=title)
+
+
+def components(
+    run: "Run", table: pd.DataFrame, what: str, shares: bool, shade: pd.Series | None = None
+) -> "Figure":
+    title = {"volatility": "Residual variances", "history": "Deviations from the baseline"}.get(
+        what, "Series"
+    )
+    if what == "history" and not shares:
+        table = table[table["component"] != "baseline"]
+    return plots.stacked_panels(
+        table, "date", "variable", "component", total=what != "volatility" and not shares,
+        title=f"{title}, {'shares ' if shares else ''}by component", shade=shade,
+        units=None if shares or what == "volatility" else units(run),
+    )  # fmt: skip
+
+
+def orderings(table: pd.DataFrame) -> "Figure":
+    title = "Median change of the residual variances, percent"
+    return plots.bar_plot(table, "variable", "median_change", "refit", title=title)

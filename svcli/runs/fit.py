@@ -1,0 +1,133 @@
+"""Run a model's chains in workers, and stream their draws into one file."""
+
+import threading
+import uuid
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from svcli.data.sample import Sample
+from svcli.errors import InputError, RunError
+from svcli.models.base import Model
+from svcli.models.registry import build_model
+from svcli.runs import resources, store
+from svcli.runs.chain import Chain, Stretch, advance, rehearse
+from svcli.runs.executors import one_blas_thread, open_executor, usable_cores
+from svcli.runs.hdf5 import Writer, open_for_reading
+from svcli.runs.inputs import check_same_inputs
+from svcli.spec.schema import Spec
+
+Progress = Callable[[int, int], None]  # work done, and in all
+
+STRETCH_SECONDS = 1.0  # the most work that a kill loses
+_built = threading.local()
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that a worker needs, with no shared disk."""
+
+    spec: Spec
+    sample: Sample
+    key: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+
+def _run_stretch(job: Job, chain: Chain, stop: int) -> Stretch:
+    if getattr(_built, "key", None) != job.key:
+        _built.model, _built.key = build_model(job.spec, job.sample), job.key
+    with one_blas_thread():
+        return advance(_built.model, chain, job.spec.sampler, stop, STRETCH_SECONDS)
+
+
+def check_output(path: Path, resume: bool, force: bool) -> None:
+    if resume and force:
+        raise InputError("--resume continues a file and --force replaces it. Choose one.")
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Give the name of a file.")
+    if path.exists() and not (resume or force):
+        raise InputError(f"{path} exists. Use --resume to continue it, or --force to replace it.")
+
+
+def checked_rehearsal(model: Model, jobs: int) -> Stretch:
+    resources.check_memory(model, jobs)
+    with one_blas_thread():
+        example = rehearse(model)
+    if example.failure:
+        raise RunError(f"The sampler failed {example.failure}. {_FAILURE_ADVICE}")
+    return example
+
+
+_FAILURE_ADVICE = "Look for extreme or nearly collinear series, or try a tighter prior."
+
+
+def _open_store(writer: Writer, model: Model, example: Stretch, resume: bool) -> store.RunStore:
+    path, draws = writer.path, model.spec.sampler.draws
+    reserved = 0
+    if resume and path.exists():
+        with open_for_reading(path, "run") as old:
+            check_same_inputs(old, model.spec, model.sample, free=("sampler.draws",))
+            reserved = len(old["posterior/draw"])
+        if reserved > draws:
+            raise InputError(f"{path} is a run of {reserved} draws; --resume cannot shorten it.")
+    if reserved == draws:
+        writer.reopen()
+    else:
+        resources.check_disk(path, store.file_bytes(model, example))
+        with writer.create("run") as file:
+            store.lay_out(file, model, example)
+            if reserved:
+                with open_for_reading(path, "run") as old:
+                    store.copy_progress(old, file)
+    return store.RunStore(writer)
+
+
+def _sample(model: Model, run: store.RunStore, executor: Executor, progress: Progress) -> list[str]:
+    """Warm up all chains, give them the first one's shared keys, then draw. Returns failures."""
+    plan, job = model.spec.sampler, Job(model.spec, model.sample)
+    with one_blas_thread():
+        chains = {n: run.restore(n) or Chain.start(model, n) for n in range(plan.chains)}
+    failures = []
+    for stop in (plan.warmup, plan.sweeps):
+        running: dict[Future[Stretch], int] = {
+            executor.submit(_run_stretch, job, chain, stop): number
+            for number, chain in chains.items()
+            if chain.sweeps < stop
+        }
+        while running:
+            progress(sum(chain.sweeps for chain in chains.values()), len(chains) * plan.sweeps)
+            for future in wait(running, timeout=1.0, return_when=FIRST_COMPLETED).done:
+                number, stretch = running.pop(future), future.result()
+                chains[number] = stretch.chain
+                if stretch.failure:
+                    failures.append(f"Chain {number} failed {stretch.failure}.")
+                    del chains[number]
+                elif stretch.chain.sweeps < stop:
+                    running[executor.submit(_run_stretch, job, stretch.chain, stop)] = number
+                run.append(number, stretch)
+        states = [chain.state for chain in chains.values()]
+        for state in states[1:]:
+            state |= {key: states[0][key].copy() for key in model.shared_keys if key in state}
+    run.writer.commit()
+    progress(plan.chains * plan.sweeps, plan.chains * plan.sweeps)
+    return failures
+
+
+def fit(
+    model: Model,
+    path: Path,
+    *,
+    jobs: int | None = None,
+    resume: bool = False,
+    force: bool = False,
+    progress: Progress = lambda done, total: None,
+) -> None:
+    """Sample into `path`. A chain that fails is reported after the others have finished."""
+    check_output(path, resume, force)
+    jobs = min(jobs or usable_cores(), model.spec.sampler.chains)
+    example = checked_rehearsal(model, jobs)
+    with open_executor(jobs) as executor, Writer(path) as writer:
+        check_output(path, resume, force)
+        failures = _sample(model, _open_store(writer, model, example, resume), executor, progress)
+    if failures:
+        raise RunError(" ".join([*failures, f"All earlier draws are in {path}.", _FAILURE_ADVICE]))

@@ -1,0 +1,94 @@
+"""Writing a run file: its layout, its draws and its checkpoints."""
+
+import h5py
+import numpy as np
+
+from svcli.models.base import Model
+from svcli.runs import checkpoint
+from svcli.runs.chain import Chain, Stretch
+from svcli.runs.hdf5 import Writer, add_array, add_dimension, reserve_array
+from svcli.runs.inputs import write_inputs
+
+_SLOT_SLACK = 1024
+_COPY_BYTES = 32 * 2**20
+
+
+def location(key: str) -> str:
+    return f"{'sample_stats' if key == 'log_likelihood' else 'posterior'}/{key}"
+
+
+def file_bytes(model: Model, example: Stretch) -> int:
+    sampler = model.spec.sampler
+    draw = sum(values[0].nbytes for values in example.draws.values())
+    return sampler.chains * (sampler.draws * draw + 2 * len(checkpoint.pack(example.chain)))
+
+
+def lay_out(file: h5py.File, model: Model, example: Stretch) -> None:
+    """Write the inputs, and claim the space for draws and checkpoints shaped like `example`."""
+    sampler, panel = model.spec.sampler, model.panel
+    write_inputs(file, model.spec, model.sample)
+    written = np.argsort(panel.order)
+    add_array(file["constant_data"], "center", ("series",), panel.center[written])
+    add_array(file["constant_data"], "scale", ("series",), panel.scale[written])
+    for name in ("posterior", "sample_stats", "checkpoint"):
+        add_dimension(file.create_group(name), "chain", np.arange(sampler.chains))
+    for name in ("posterior", "sample_stats"):
+        add_dimension(file[name], "draw", np.arange(sampler.draws))
+        file[name].attrs["inference_library"] = "svcli"
+    for key, values in example.draws.items():
+        if values.size:
+            group, dims = file[location(key).split("/")[0]], model.stored.get(key, ())
+            for dim in dims:
+                if dim not in group:
+                    add_dimension(group, dim, model.coordinates[dim])
+            reserve_array(group, key, ("chain", "draw", *dims), values.dtype)
+    group = file["checkpoint"]
+    add_dimension(group, "slot", 2)
+    add_dimension(group, "byte", len(checkpoint.pack(example.chain)) + _SLOT_SLACK)
+    add_array(group, "committed", ("chain",), np.zeros(sampler.chains, np.int64))
+    reserve_array(group, "state", ("chain", "slot", "byte"), np.uint8)
+
+
+def copy_progress(source: h5py.File, target: h5py.File) -> None:
+    """Carry a run's draws and checkpoints into a longer one."""
+    for chain, count in enumerate(source["checkpoint/committed"]):
+        for name in ("posterior", "sample_stats"):
+            for key, draws in source[name].items():
+                if draws.ndim > 1:
+                    step = max(_COPY_BYTES * draws.shape[1] // draws.nbytes, 1)
+                    for first in range(0, count, step):
+                        part = slice(first, min(first + step, count))
+                        target[name][key][chain, part] = draws[chain, part]
+    for key in ("checkpoint/state", "checkpoint/committed"):
+        target[key][...] = source[key][...]
+
+
+class RunStore:
+    """Draws go to disk first, then the count that vouches for them, then the checkpoint."""
+
+    def __init__(self, writer: Writer) -> None:
+        self.writer, self.file = writer, writer.file
+        self._spare_slot: dict[int, int] = {}
+
+    def restore(self, number: int) -> Chain | None:
+        """The chain's latest whole checkpoint."""
+        slots = [checkpoint.unpack(slot) for slot in self.file["checkpoint/state"][number]]
+        latest = int(np.argmax([chain.sweeps if chain else -1 for chain in slots]))
+        self._spare_slot[number] = 1 - latest
+        return slots[latest]
+
+    def append(self, number: int, stretch: Stretch) -> None:
+        if stretch.draws:
+            stop = stretch.first + len(stretch.draws["log_likelihood"])
+            for key, values in stretch.draws.items():
+                if values.size:
+                    self.file[location(key)][number, stretch.first : stop] = values
+            self.writer.commit()
+            committed = self.file["checkpoint/committed"]
+            committed[number] = max(committed[number], stop)
+            self.writer.commit()
+        if not stretch.failure:
+            packed, slot = checkpoint.pack(stretch.chain), self._spare_slot[number]
+            self.file["checkpoint/state"][number, slot, : len(packed)] = packed
+            self.file.flush()
+            self._spare_slot[number] = 1 - slot

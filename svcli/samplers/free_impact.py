@@ -1,0 +1,84 @@
+"""A constant, unrestricted B0 with normal rows (Chan, Koop and Yu, section 4.3)."""
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field, PositiveFloat
+
+from svcli.arrays import Array
+from svcli.kernels.impact_rows import (
+    draw_free_rows,
+    draw_row_places,
+    draw_row_shifts,
+    weighted_grams,
+)
+from svcli.samplers.panel import Panel
+from svcli.samplers.parts import Draws, Impact, State, View, pair_labels
+from svcli.spec.section import Section
+
+
+class FreeImpactPrior(Section):
+    diagonal_mean: float = Field(1.0, ge=0, description="Prior mean of B0's diagonal.")
+    diagonal_variance: PositiveFloat = Field(1.0, description="Of each diagonal element.")
+    variance: PositiveFloat = Field(1.0, description="Of each other element, whose mean is zero.")
+
+
+class FreeImpact(Impact):
+    shocks_have_units = False
+
+    def __init__(self, panel: Panel, prior: FreeImpactPrior) -> None:
+        super().__init__(panel)
+        diagonal = np.eye(panel.size, dtype=bool)
+        self.means = prior.diagonal_mean * diagonal
+        self._variances = np.where(diagonal, prior.diagonal_variance, prior.variance)
+        self.stored = {"impact": ("shock", "variable")}
+        self.row_keys = ("impact",)
+
+    def variances(self, state: State) -> Array:
+        return self._variances
+
+    def start(self, rng: Generator) -> State:
+        spread = rng.lognormal(0.0, 0.3, self.panel.size)
+        return {"impact": np.diag(spread / np.sqrt(self.panel.ar_variances))}
+
+    def draw_prior(self, rng: Generator) -> State:
+        return {"impact": rng.normal(self.means, np.sqrt(self._variances))}
+
+    def matrix(self, state: State) -> Array:
+        return state["impact"][:, :, None]
+
+    def draw_places(self, state: State, classes: Array, rng: Generator) -> Array:
+        """Which row should take each place. Only the prior tells one arrangement from another.
+
+        A row's sign is summed over, so `draw` must come before any step that sees signs.
+        """
+        impact, precision = state["impact"], 1.0 / self.variances(state)
+        cross = impact @ (self.means * precision).T
+        log_weights = np.logaddexp(cross, -cross) - 0.5 * impact**2 @ precision.T
+        return draw_row_places(rng, log_weights, classes)
+
+    def draw(self, state: State, precision: Array, rng: Generator) -> None:
+        grams = weighted_grams(state["residuals"], precision)
+        dual = np.linalg.inv(state["impact"].T)
+        variances = self.variances(state)
+        draw_free_rows(rng, grams, self.panel.periods, self.means, variances, state["impact"], dual)
+
+    def rescale_rows(
+        self, state: State, rows: Array, level_terms: tuple[Array, Array], rng: Generator
+    ) -> Array:
+        """Trade the scale of `rows` against the level of their log-variances.
+
+        Returns what the caller must add to those log-variances.
+        """
+        impact, variances = state["impact"], self.variances(state)
+        shifts = draw_row_shifts(rng, impact[rows], self.means[rows], variances[rows], *level_terms)
+        impact[rows] *= np.exp(0.5 * shifts)[:, None]
+        return shifts
+
+    def matrices(self, draws: Draws) -> Array:
+        return draws["impact"][:, None]
+
+    def parameters(self) -> dict[str, View]:
+        def read(draws: Draws) -> Array:
+            return np.asarray(draws["impact"] / self.panel.scale).reshape(-1, self.panel.size**2)
+
+        return {"impact": View(pair_labels(self.panel.names, self.panel.names), read)}

@@ -1,0 +1,230 @@
+"""A VAR mean with constant coefficients (Chan, Koop and Yu, section 4.2)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field, PositiveFloat
+
+from svcli.arrays import Array
+from svcli.errors import InputError, suggestion
+from svcli.kernels.stability import is_stable, spectral_radius
+from svcli.samplers.panel import Panel
+from svcli.samplers.parts import Draws, Mean, State, View, apply_impact, pair_labels, stored_view
+from svcli.samplers.regression import Design, draw_regression
+from svcli.samplers.shrinkage import Group, Shrinkage
+from svcli.spec.section import Choice
+
+_MINNESOTA = {"own": 0.04, "other": 0.01}
+_SIMULATED_ROOT = 0.9
+
+
+class CoefficientPrior(Choice):
+    type: Literal["horseshoe", "minnesota"] = Field(
+        "horseshoe", description="Whether each lag coefficient has a local variance of its own."
+    )
+    own: PositiveFloat | Literal["estimate"] | None = Field(
+        None, description="Global variance of own lags; default: estimate, or 0.04 in minnesota."
+    )
+    other: PositiveFloat | Literal["estimate"] | None = Field(
+        None, description="Global variance of other lags; default: estimate, or 0.01 in minnesota."
+    )
+    scale: PositiveFloat = Field(
+        1.0, description="Half-Cauchy scale of the root of an estimated global variance."
+    )
+    decay: float = Field(2.0, ge=0, le=10, description="Variances fall as lag ** -decay.")
+    own_mean: float | dict[str, float] = Field(
+        0.0, description="Prior mean of the first own lag, for all or by variable; 1 for levels."
+    )
+    intercept_variance: float = Field(
+        100.0, ge=0, description="Of the intercept, in AR(4) residual variances; 0 drops it."
+    )
+    exogenous_variance: PositiveFloat = Field(
+        100.0, description="The same for an exogenous regressor with a mean square of one."
+    )
+    stationary: bool = Field(False, description="Cut the prior to VARs that are not explosive.")
+
+    def group(self, label: Literal["own", "other"], members: Array) -> Group:
+        default = _MINNESOTA[label] if self.type == "minnesota" else "estimate"
+        value = getattr(self, label) or default
+        fixed = None if isinstance(value, str) else value
+        return Group(label, members, self.scale, fixed, 0.04 if label == "own" else 1e-4)
+
+    def own_means(self, names: Sequence[str]) -> Array:
+        if not isinstance(self.own_mean, dict):
+            return np.full(len(names), self.own_mean)
+        for name in sorted(self.own_mean.keys() - set(names)):
+            raise InputError(f"`own_mean` names '{name}', no variable. {suggestion(name, names)}")
+        return np.array([self.own_mean.get(name, 0.0) for name in names])
+
+
+@dataclass(frozen=True)
+class LatentRegressors:
+    """Regressors that the model draws: labels, base variances (n, e) and shrinkage groups."""
+
+    labels: Sequence[str]
+    base: Array
+    groups: Sequence[tuple[str, Array]]
+
+
+def regressor_labels(panel: Panel) -> list[str]:
+    lags = [f"{name}.l{lag}" for lag in range(1, panel.lags + 1) for name in panel.names]
+    return ["intercept", *lags, *panel.exogenous_names]
+
+
+def coefficients_in_own_units(panel: Panel, coefficients: Array) -> Array:
+    """Rescale coefficients (..., n, k) laid out as `regressor_labels`, then unitless ones."""
+    divisors = np.ones(coefficients.shape[-1])
+    known = np.concatenate([[1.0], np.tile(panel.scale, panel.lags), panel.exogenous_scale])
+    divisors[: len(known)] = known
+    own = coefficients * panel.scale[:, None] / divisors
+    slopes = own[..., 1 : 1 + panel.size * panel.lags]
+    own[..., 0] += panel.center - slopes @ np.tile(panel.center, panel.lags)
+    return np.asarray(own)
+
+
+class LagMean(Mean):
+    """Regressors: an intercept, the lags, exogenous series, then any latent ones.
+
+    The model writes latent regressors into `design`, at `latent_rows`, and adds their part to
+    `intercepts` and `forward`.
+    """
+
+    def __init__(
+        self,
+        panel: Panel,
+        prior: CoefficientPrior,
+        own_lags_only: bool = False,
+        latent: LatentRegressors | None = None,
+    ) -> None:
+        super().__init__(panel)
+        self.prior = prior
+        self.labels = regressor_labels(panel)
+        self.lag_rows = slice(1, 1 + panel.size * panel.lags)
+        self.exogenous_rows = slice(self.lag_rows.stop, len(self.labels))
+        self.latent_rows = slice(len(self.labels), None)
+        self.labels += latent.labels if latent else []
+        self.prior_mean = np.zeros((panel.size, len(self.labels)))
+        self.prior_mean[:, 1 : 1 + panel.size] = np.diag(prior.own_means(panel.names))
+        self.shrinkage = self._build_shrinkage(own_lags_only, latent)
+        self.design = Design(len(self.labels), panel.periods)
+        self._targets = np.empty(0)
+        self._version = -1
+        self.stored = {"coefficients": ("variable", "regressor"), "shrinkage": ("shrinkage_group",)}
+        self.coordinates = {"regressor": self.labels, "shrinkage_group": self.shrinkage.labels}
+
+    def _build_shrinkage(self, own_lags_only: bool, latent: LatentRegressors | None) -> Shrinkage:
+        panel, prior = self.panel, self.prior
+        variances = panel.ar_variances[:, None]
+        decay = np.arange(1.0, panel.lags + 1) ** -prior.decay
+        base = np.zeros(self.prior_mean.shape)
+
+        def mask(rows: slice, members: Array) -> Array:
+            whole = np.zeros(base.shape, bool)
+            whole[:, rows] = members
+            return whole
+
+        own = np.tile(np.eye(panel.size, dtype=bool), panel.lags)
+        base[:, :1] = prior.intercept_variance * variances
+        base[:, self.lag_rows] = np.kron(decay, variances / variances.T) * (
+            own | (not own_lags_only)
+        )
+        base[:, self.exogenous_rows] = prior.exogenous_variance * variances
+        groups = [
+            prior.group("own", mask(self.lag_rows, own)),
+            prior.group("other", mask(self.lag_rows, ~own)),
+        ]
+        if latent:
+            base[:, self.latent_rows] = latent.base
+            for label, members in latent.groups:
+                groups.append(Group(label, mask(self.latent_rows, members), prior.scale))
+        return Shrinkage("shrinkage", base, groups, prior.type == "horseshoe")
+
+    def _refresh(self) -> None:
+        panel = self.panel
+        if self._version != panel.version:
+            series = np.ascontiguousarray(panel.values.T)
+            rows, size = series.shape[1], panel.size
+            self.design.fill(slice(0, 1), np.ones(panel.periods))
+            for lag in range(1, panel.lags + 1):
+                block = slice(1 + (lag - 1) * size, 1 + lag * size)
+                self.design.fill(block, series[:, panel.first - lag : rows - lag])
+            self.design.fill(self.exogenous_rows, panel.exogenous[panel.first : rows].T)
+            self._targets = np.ascontiguousarray(series[:, panel.first :])
+            self._version = panel.version
+
+    def _allowed(self, deviations: Array) -> bool:
+        return is_stable((self.prior_mean + deviations)[:, self.lag_rows])
+
+    def start(self, rng: Generator) -> State:
+        """At univariate AR(1) fits, held inside the stationary region."""
+        panel = self.panel
+        values = panel.values - panel.values.mean(axis=0)
+        roots = ((values[1:] * values[:-1]).sum(axis=0) / (values**2).sum(axis=0)).clip(-0.99, 0.99)
+        coefficients = np.zeros(self.prior_mean.shape)
+        coefficients[:, 1 : 1 + panel.size] = np.diag(roots)
+        if self.prior.intercept_variance:
+            coefficients[:, 0] = (1.0 - roots) * panel.values.mean(axis=0)
+        return {"coefficients": coefficients, **self.shrinkage.start(rng)}
+
+    def draw_prior(self, rng: Generator) -> State:
+        for _ in range(1000):
+            state = self.shrinkage.draw_prior(rng)
+            deviations = rng.normal(0.0, np.sqrt(self.shrinkage.variances(state)))
+            if not self.prior.stationary or self._allowed(deviations):
+                return {"coefficients": self.prior_mean + deviations, **state}
+        raise InputError("The prior is almost never stationary. Lower its `scale` or `own_mean`.")
+
+    def stabilize(self, state: State) -> None:
+        lags = state["coefficients"][:, self.lag_rows]
+        factor = min(_SIMULATED_ROOT / max(spectral_radius(lags), 1e-9), 1.0)
+        lags *= np.repeat(factor ** np.arange(1, self.panel.lags + 1), self.panel.size)
+
+    def residuals(self, state: State) -> Array:
+        self._refresh()
+        return np.asarray(self._targets - state["coefficients"] @ self.design.values)
+
+    def draw(self, state: State, impact: Array, precision: Array, rng: Generator) -> None:
+        self._refresh()
+        deviations = state["coefficients"] - self.prior_mean
+        shocks = apply_impact(impact, state["residuals"])
+        allowed = self._allowed if self.prior.stationary else None
+        draw_regression(
+            state, deviations, self.design, self.shrinkage, impact, precision, shocks, rng, allowed
+        )
+        state["coefficients"] = self.prior_mean + deviations
+        state["residuals"] = self.residuals(state)
+
+    def lag_matrices(self, draws: Draws, dates: Array | slice) -> Array:
+        return draws["coefficients"][:, None, :, self.lag_rows]
+
+    def _deterministic(self, draws: Draws, rows: slice) -> Array:
+        coefficients = draws["coefficients"]
+        constant = coefficients[:, None, :, 0]
+        if not self.panel.exogenous_names:
+            return constant
+        effects = coefficients[:, :, self.exogenous_rows].swapaxes(1, 2)
+        return np.asarray(constant + self.panel.exogenous[rows] @ effects)
+
+    def intercepts(self, draws: Draws) -> Array:
+        return self._deterministic(draws, slice(self.panel.first, len(self.panel.values)))
+
+    def forward(self, draws: Draws, horizon: int, rng: Generator) -> tuple[Array, Array]:
+        rows = len(self.panel.values)
+        intercepts = self._deterministic(draws, slice(rows, rows + horizon))
+        return intercepts, self.lag_matrices(draws, slice(None))
+
+    def parameters(self) -> dict[str, View]:
+        free = (self.shrinkage.base > 0).ravel()
+        labels = np.array(pair_labels(self.panel.names, self.labels))[free].tolist()
+
+        def read(draws: Draws) -> Array:
+            own = coefficients_in_own_units(self.panel, draws["coefficients"])
+            return own.reshape(len(own), -1)[:, free]
+
+        return {
+            "coefficients": View(labels, read),
+            "shrinkage": stored_view("shrinkage", self.shrinkage.labels),
+        }

@@ -1,0 +1,97 @@
+"""The data as the samplers see them: in the model's order, and standardized."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from svcli.arrays import Array
+from svcli.data.dates import format_dates
+from svcli.data.sample import Sample
+from svcli.errors import InputError
+
+_GRID = 2.0**24  # standardized values are rounded to this, so that units cannot alter a draw
+_SCALE_LAGS = 4
+_MAGNITUDES = (1e-8, 1e8)
+
+
+def lagged(values: Array, lags: int, first: int) -> Array:
+    """Rows `first` on of [y_{t-1}, ..., y_{t-lags}], for `values` (..., rows, n)."""
+    rows = values.shape[-2]
+    blocks = [values[..., first - lag : rows - lag, :] for lag in range(1, lags + 1)]
+    return np.concatenate(blocks or [values[..., first:, :0]], axis=-1)
+
+
+def ar_residual_variances(values: Array, lags: int) -> Array:
+    """Each column's residual variance in an AR with intercept, over its complete rows."""
+    lags = min(lags, max((len(values) - 3) // 3, 0))
+    variances = np.nanvar(values, axis=0)
+    for i in range(values.shape[1]):
+        rows = np.column_stack([values[lags:, i], lagged(values[:, [i]], lags, lags)])
+        rows = rows[~np.isnan(rows).any(axis=1)]
+        if len(rows) > lags + 2:
+            rows = rows - rows.mean(axis=0)
+            residuals = rows[:, 0] - rows[:, 1:] @ np.linalg.lstsq(rows[:, 1:], rows[:, 0])[0]
+            variances[i] = max(residuals @ residuals / (len(rows) - 1), 1e-12 * variances[i])
+    return np.asarray(variances)
+
+
+class Panel:
+    """`values` (rows, n) = (sample - center) / scale. Rows before `first` are not modelled.
+
+    `values` changes only through `replace`, which advances `version` for the parts that keep
+    something derived from it. Missing cells hold a stand-in.
+    """
+
+    def __init__(
+        self,
+        sample: Sample,
+        order: Sequence[int],
+        lags: int,
+        first: int,
+        standardized: Sequence[bool],
+    ) -> None:
+        self.order = np.array(order)
+        self.names = tuple(sample.names[i] for i in order)
+        self.lags, self.first = lags, first
+        self.dates = format_dates(sample.dates[first:])
+        raw = sample.values[:, self.order]
+        chosen = np.array(standardized)
+        self.center = np.where(chosen, np.nanmean(raw, axis=0), 0.0)
+        self.scale = np.where(chosen, np.nanstd(raw, axis=0, ddof=1), 1.0)
+        values = (raw - self.center) / self.scale
+        values = np.where(chosen, np.round(values * _GRID) / _GRID, values)
+        self._check_magnitudes(values)
+        self.missing = np.isnan(values)
+        self.ar_variances = ar_residual_variances(values, _SCALE_LAGS)
+        self.values: Array = np.where(self.missing, np.nanmean(values, axis=0), values)
+        self.version = 0
+
+        self.exogenous_names = sample.exogenous_names
+        known = sample.exogenous[first : len(raw)]
+        spread = np.sqrt((known**2).mean(axis=0))
+        self.exogenous_scale = np.where(spread > 0, spread, 1.0)
+        self.exogenous: Array = sample.exogenous / self.exogenous_scale
+
+    @property
+    def size(self) -> int:
+        return len(self.names)
+
+    @property
+    def periods(self) -> int:
+        return len(self.values) - self.first
+
+    def replace(self, values: Array) -> None:
+        self.values = values
+        self.version += 1
+
+    def in_own_units(self, values: Array) -> Array:
+        return np.asarray(values * self.scale + self.center)
+
+    def _check_magnitudes(self, values: Array) -> None:
+        small = np.nanstd(values, axis=0) < _MAGNITUDES[0]
+        large = np.nanmax(np.abs(values), axis=0) > _MAGNITUDES[1]
+        for i in np.flatnonzero(small | large):
+            raise InputError(
+                f"'{self.names[i]}' is too {'small' if small[i] else 'large'} to be used as it "
+                "is. Give it a `scale`, or set `data.standardize: true`."
+            )

@@ -1,0 +1,44 @@
+"""The keys that every spec has. Each model family narrows `model` and `priors`."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from svcli import limits
+from svcli.spec.data import SampleSpec, Text, Texts
+from svcli.spec.section import Choice, Section
+
+
+class ModelChoice(Choice):
+    type: str = Field(description="The model's name.")
+
+
+class SamplerSpec(Section):
+    chains: int = Field(2, ge=1, le=limits.MAX_CHAINS, description="Independent chains.")
+    warmup: int = Field(1000, ge=0, le=10**9, description="Sweeps discarded from each chain.")
+    draws: int = Field(1000, ge=1, le=10**9, description="Draws kept from each chain.")
+    thin: int = Field(1, ge=1, le=10**6, description="Sweeps from one kept draw to the next.")
+    seed: int = Field(1, ge=0, lt=2**63, description="The same seed gives the same draws.")
+
+    @property
+    def sweeps(self) -> int:
+        return self.warmup + self.draws * self.thin
+
+    def kept(self, sweeps: int) -> int:
+        """How many draws a chain has after so many sweeps."""
+        return max(sweeps - self.warmup, 0) // self.thin
+
+
+class Spec(SampleSpec):
+    model: ModelChoice = Field(description="A model's name, or a mapping with `type` and options.")
+    lags: int = Field(ge=1, le=limits.MAX_LAGS, description="Lags of the variables.")
+    blocks: dict[Text, Texts] = Field(
+        default_factory=dict, description="Named groups of variables, for models that have them."
+    )
+    ordering: Literal["reverse"] | tuple[Text, ...] | None = Field(
+        None, description="`reverse`, or a list of all the variables; default: as written."
+    )
+    priors: Section = Field(default_factory=Section, description="Hyperparameters, by part.")
+    sampler: SamplerSpec = Field(
+        default_factory=SamplerSpec, description="Chains and their length."
+    )

@@ -1,0 +1,90 @@
+"""Geweke's (2004) joint-distribution test of a model's whole sweep.
+
+Each of many short chains starts at an exact draw of the prior, then alternates simulating data
+and one sweep. If the sweep is right, every state on the way is a draw of the joint distribution.
+The chains are independent, so their means give z-tests that allow for autocorrelation.
+"""
+
+import numpy as np
+
+from svcli.runs.chain import make_generator
+
+LIMIT = 4.5  # on the largest |z| of a few hundred
+_ELEMENTS = 8
+_LARGEST = 1e3
+
+
+def _features(model, state):
+    """Some elements of each stored quantity and of its steps, and the standardized shocks."""
+    values = {key: state[key] for key in model.stored}
+    for key, dims in model.stored.items():
+        if "date" in dims:
+            values[f"{key} steps"] = np.diff(state[key], axis=-1)
+    values["shocks"] = model.shocks(state) * np.sqrt(model.precision(state))
+    values["shocks' size"] = np.tanh(values["shocks"] ** 2).mean(axis=-1)
+    return {
+        key: np.ravel(value)[:: -(-value.size // _ELEMENTS) | 1] for key, value in values.items()
+    }
+
+
+def _simulate_within_bounds(model, state, rng):
+    """Heavy-tailed priors can make data that overflow. Cutting those off favours no sampler."""
+    before = model.panel.values.copy(), {key: value.copy() for key, value in state.items()}
+    with np.errstate(all="ignore"):
+        model.simulate(state, rng)
+    if np.all(np.abs(model.panel.values) < _LARGEST):
+        return True
+    model.panel.replace(before[0])
+    state.update(before[1])
+    model.refresh(state)
+    return False
+
+
+def z_scores(model, chains=150, length=20, reference=1500, seed=0):
+    """By feature: the largest |z| of bounded functions of its location and of its spread."""
+    rng = make_generator(seed)
+    observed = model.panel.values.copy()
+
+    def fresh():
+        while True:
+            model.panel.replace(observed.copy())
+            state = model.draw_prior(rng)
+            if _simulate_within_bounds(model, state, rng):
+                return state
+
+    def row(state):
+        return np.concatenate(list(_features(model, state).values()))
+
+    names = [key for key, value in _features(model, fresh()).items() for _ in value]
+    prior = np.array([row(fresh()) for _ in range(reference)])
+    low, center, high = np.percentile(prior, [25, 50, 75], axis=0)
+    spread = np.where(high > low, high - low, 1.0)
+
+    def bounded(rows):
+        location = np.tanh((rows - center) / spread)
+        return np.concatenate([location, location**2], axis=-1)
+
+    means = []
+    for _ in range(chains):
+        state, rows = fresh(), []
+        for _ in range(length):
+            model.sweep(state, rng)
+            rows.append(row(state))
+            _simulate_within_bounds(model, state, rng)
+        means.append(bounded(np.array(rows)).mean(axis=0))
+    means, prior = np.array(means), bounded(prior)
+    error = np.sqrt(means.var(axis=0) / chains + prior.var(axis=0) / reference) + 1e-9
+    scores = np.abs(means.mean(axis=0) - prior.mean(axis=0)) / error
+    assert np.isfinite(scores).all()
+    return {key: round(float(scores[np.array(names * 2) == key].max()), 1) for key in set(names)}
+
+
+def assert_right(model, **settings):
+    scores = z_scores(model, **settings)
+    assert max(scores.values()) < LIMIT, scores
+
+
+def assert_wrong(model, chains=50, reference=500, **settings):
+    """For a sweep with a term dropped: the test must notice."""
+    scores = z_scores(model, chains=chains, reference=reference, **settings)
+    assert max(scores.values()) > LIMIT, scores

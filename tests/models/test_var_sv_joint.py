@@ -1,0 +1,59 @@
+import pytest
+
+from svcli.samplers import free_impact, triangular_impact
+from tests.building import make_model, noise
+from tests.joint_distribution import assert_right, assert_wrong
+
+COEFFICIENTS = {"scale": 0.1, "intercept_variance": 0.5, "own_mean": 0.3}
+VOLATILITY = {"persistence_mean": 0.6, "persistence_sd": 0.3, "max_persistence": 0.9}
+
+
+def tiny(model, coefficients=COEFFICIENTS, volatility=VOLATILITY, **priors):
+    priors |= {"coefficients": coefficients, "volatility": volatility}
+    return make_model(model, noise(7, 3), priors=priors)
+
+
+def order_invariant():
+    return tiny("oi-var-sv")
+
+
+def triangular():
+    coefficients = COEFFICIENTS | {"scale": 0.5, "stationary": True}
+    return tiny("cs-var-sv", coefficients, VOLATILITY | {"level_variance": 1})
+
+
+def fewer_volatilities():
+    coefficients = COEFFICIENTS | {"type": "minnesota", "own": "estimate"}
+    impact = {"diagonal_variance": 0.3}
+    return tiny({"type": "oi-var-sv", "volatilities": 2}, coefficients, impact=impact)
+
+
+@pytest.mark.parametrize("build", [order_invariant, triangular, fewer_volatilities])
+def test_the_sweep_keeps_the_joint_distribution(build):
+    assert_right(build())
+
+
+def test_it_fails_without_the_determinant(monkeypatch):
+    exact = free_impact.draw_free_rows
+    monkeypatch.setattr(
+        free_impact, "draw_free_rows", lambda rng, grams, _, *rest: exact(rng, grams, 1, *rest)
+    )
+    assert_wrong(order_invariant())
+
+
+def test_it_fails_without_the_prior_of_the_level_in_the_rescaling(monkeypatch):
+    exact = free_impact.draw_row_shifts
+    monkeypatch.setattr(
+        free_impact, "draw_row_shifts", lambda *known: exact(*known[:-1], 0 * known[-1])
+    )
+    assert_wrong(order_invariant())
+
+
+def test_it_fails_without_the_prior_of_the_triangular_rows(monkeypatch):
+    exact = triangular_impact.draw_triangular_rows
+    monkeypatch.setattr(
+        triangular_impact,
+        "draw_triangular_rows",
+        lambda rng, grams, variances, impact: exact(rng, grams, 100 * variances, impact),
+    )
+    assert_wrong(triangular())
