@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from svcli import __version__
-from svcli.cli import console, decompose, experiments, fit, prepare, responses, results
+from svcli.cli import console, decompose, experiments, fit, forecast, prepare, responses, results
 from svcli.errors import InputError, SvcliError, SvcliWarning
 
 app = typer.Typer(
@@ -28,6 +28,7 @@ for command in (
     responses.irf,
     responses.fevd,
     decompose.decompose,
+    forecast.forecast,
     experiments.orderings,
     experiments.simulate,
 ):

@@ -1,0 +1,49 @@
+"""The `forecast` command."""
+
+from typing import Annotated
+
+from typer import Option
+
+from svcli.cli import options as o
+from svcli.cli.delivery import Delivery, source_files
+
+_FAN = "5,16,30,50,70,84,95"
+
+
+def forecast(
+    run_path: o.RunPath,
+    horizon: Annotated[int, Option(help="How many periods past the sample's end.")] = 12,
+    variable: o.Variables = None,
+    levels: Annotated[
+        bool, Option("--levels", help="Undo each variable's transform and scale.")
+    ] = False,
+    paths: Annotated[
+        bool, Option("--paths", help="Give the joint draws, one path for each posterior draw.")
+    ] = False,
+    quantiles: Annotated[
+        str | None,
+        Option(help=f"The bands, in percent; default: {o.DEFAULT_QUANTILES}, and {_FAN} in a fan."),
+    ] = None,
+    draws: o.DrawLimit = None,
+    seed: Annotated[int | None, Option(min=0, help="Default: the run's seed.")] = None,
+    output: o.Output = None,
+    format: o.Format = None,
+    plot: o.Plot = None,
+    shade: o.Shade = None,
+) -> None:
+    """The predictive distribution past the sample's end."""
+    from svcli.analysis.forecast import Forecast
+    from svcli.output.forecast_figures import fan
+
+    delivery = Delivery(output, format, plot, shade)
+    bands = o.parse_quantiles(o.DEFAULT_QUANTILES if quantiles is None else quantiles)
+    drawn = o.parse_quantiles(quantiles or _FAN) if plot else ()
+    with o.open_run(run_path, draws) as run:
+        delivery.protect([run.path, *source_files(run.sample)])
+        asked = Forecast(run, horizon, o.split_names(variable, run.sample.names), levels, seed)
+        table, figure = asked.paths() if paths else None, None
+        if plot or not paths:
+            summary = asked.bands(sorted({*bands, *drawn}))
+            unasked = [f"q{quantile:g}" for quantile in drawn if quantile not in bands]
+            figure = fan(asked, summary, delivery.shading) if plot else None
+        delivery.send(summary.drop(columns=unasked) if table is None else table, figure)
