@@ -1,5 +1,6 @@
 """The `fit` command."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +10,11 @@ from svcli.cli import console
 from svcli.cli import options as o
 from svcli.cli.delivery import source_files
 from svcli.errors import InputError
+
+
+def protect_inputs(path: Path, inputs: Iterable[Path]) -> None:
+    if path.resolve() in [source.resolve() for source in inputs]:
+        raise InputError(f"{path} is an input of this run. Choose another name with -o.")
 
 
 def fit(
@@ -22,6 +28,7 @@ def fit(
     overrides: o.Overrides = None,
     data_dir: o.DataDir = None,
     jobs: o.Jobs = None,
+    scheduler: o.Scheduler = None,
     resume: o.Resume = False,
     force: o.Force = False,
 ) -> None:
@@ -31,12 +38,19 @@ def fit(
 
     path = output or Path("run.h5" if spec == "-" else f"{Path(spec).stem}.h5")
     model = o.open_model(spec, overrides, data_dir)
-    if path.resolve() in [source.resolve() for source in [Path(spec), *source_files(model.sample)]]:
-        raise InputError(f"{path} is an input of this run. Choose another name with -o.")
+    protect_inputs(path, [Path(spec), *source_files(model.sample)])
     check_output(path, resume, force)
     try:
         with console.progress("Sampling", "sweeps") as progress:
-            fit_model(model, path, jobs=jobs, resume=resume, force=force, progress=progress)
+            fit_model(
+                model,
+                path,
+                jobs=jobs,
+                scheduler=scheduler,
+                resume=resume,
+                force=force,
+                progress=progress,
+            )
             from svcli.analysis.convergence import verdict
             from svcli.runs.run import Run
 

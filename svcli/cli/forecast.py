@@ -33,7 +33,6 @@ def forecast(
 ) -> None:
     """The predictive distribution past the sample's end."""
     from svcli.analysis.forecast import Forecast
-    from svcli.output.forecast_figures import fan
 
     delivery = Delivery(output, format, plot, shade)
     bands = o.parse_quantiles(o.DEFAULT_QUANTILES if quantiles is None else quantiles)
@@ -41,9 +40,11 @@ def forecast(
     with o.open_run(run_path, draws) as run:
         delivery.protect([run.path, *source_files(run.sample)])
         asked = Forecast(run, horizon, o.split_names(variable, run.sample.names), levels, seed)
-        table, figure = asked.paths() if paths else None, None
-        if plot or not paths:
-            summary = asked.bands(sorted({*bands, *drawn}))
-            unasked = [f"q{quantile:g}" for quantile in drawn if quantile not in bands]
-            figure = fan(asked, summary, delivery.shading) if plot else None
-        delivery.send(summary.drop(columns=unasked) if table is None else table, figure)
+        table = asked.paths() if paths else asked.bands(sorted({*bands, *drawn}))
+        figure = None
+        if plot:
+            from svcli.output.forecast_figures import fan
+
+            figure = fan(asked, asked.bands(drawn) if paths else table, delivery.shading)
+        unasked = [f"q{quantile:g}" for quantile in drawn if quantile not in bands]
+        delivery.send(table.drop(columns=unasked, errors="ignore"), figure)

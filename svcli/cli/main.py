@@ -10,7 +10,18 @@ from typing import Annotated
 import typer
 
 from svcli import __version__
-from svcli.cli import console, decompose, experiments, fit, forecast, prepare, responses, results
+from svcli.cli import (
+    backtest,
+    console,
+    decompose,
+    experiments,
+    fit,
+    forecast,
+    prepare,
+    responses,
+    results,
+    score,
+)
 from svcli.errors import InputError, SvcliError, SvcliWarning
 
 app = typer.Typer(
@@ -29,6 +40,9 @@ for command in (
     responses.fevd,
     decompose.decompose,
     forecast.forecast,
+    backtest.backtest,
+    backtest.merge,
+    score.score,
     experiments.orderings,
     experiments.simulate,
 ):

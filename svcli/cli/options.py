@@ -34,6 +34,10 @@ DataDir = Annotated[
     Option(envvar="SVCLI_DATA_DIR", help="Where to look for files that are not beside the spec."),
 ]
 Jobs = Annotated[int | None, Option("--jobs", "-j", min=1, help="Processes; default: all cores.")]
+Scheduler = Annotated[
+    str | None,
+    Option(metavar="ADDRESS", help="Run on a Dask cluster, as in tcp://10.0.0.1:8786."),
+]
 Resume = Annotated[bool, Option("--resume", help="Continue the file from where it stopped.")]
 Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
 Output = Annotated[

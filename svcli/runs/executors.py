@@ -1,4 +1,4 @@
-"""Where tasks run: worker processes that never outlive their parent."""
+"""Where tasks run: worker processes that never outlive their parent, or a cluster."""
 
 import multiprocessing
 import os
@@ -9,11 +9,12 @@ import warnings
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from threadpoolctl import threadpool_limits
 
-from svcli.errors import RunError
+from svcli.errors import InputError, RunError
+from svcli.runs.cluster import open_cluster
 
 
 def usable_cores() -> int:
@@ -40,9 +41,23 @@ def one_blas_thread() -> threadpool_limits:
     return threadpool_limits(1)
 
 
+def count_jobs(jobs: int | None, scheduler: str | None, tasks: int) -> int:
+    """How many processes of this machine hold a model, for so many independent tasks."""
+    if jobs and scheduler:
+        raise InputError("--jobs runs on this machine and --scheduler on a cluster. Choose one.")
+    return 1 if scheduler else min(jobs or usable_cores(), tasks)
+
+
+def open_executor(jobs: int, scheduler: str | None = None) -> AbstractContextManager[Executor]:
+    """Start `jobs` workers, or connect to a Dask `scheduler`.
+
+    Do this before opening a file, which a forked worker would share.
+    """
+    return open_cluster(scheduler) if scheduler else _open_pool(jobs)
+
+
 @contextmanager
-def open_executor(jobs: int) -> Iterator[Executor]:
-    """Start `jobs` workers. Do this before opening a file, which a forked worker would share."""
+def _open_pool(jobs: int) -> Iterator[Executor]:
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(jobs, context, initializer=_prepare_worker)

@@ -13,7 +13,7 @@ from svcli.models.base import Model
 from svcli.models.registry import build_model
 from svcli.runs import resources, store
 from svcli.runs.chain import Chain, Stretch, advance, rehearse
-from svcli.runs.executors import one_blas_thread, open_executor, usable_cores
+from svcli.runs.executors import count_jobs, one_blas_thread, open_executor
 from svcli.runs.hdf5 import Writer, open_for_reading
 from svcli.runs.inputs import check_same_inputs
 from svcli.spec.schema import Spec
@@ -118,15 +118,16 @@ def fit(
     path: Path,
     *,
     jobs: int | None = None,
+    scheduler: str | None = None,
     resume: bool = False,
     force: bool = False,
     progress: Progress = lambda done, total: None,
 ) -> None:
     """Sample into `path`. A chain that fails is reported after the others have finished."""
     check_output(path, resume, force)
-    jobs = min(jobs or usable_cores(), model.spec.sampler.chains)
+    jobs = count_jobs(jobs, scheduler, model.spec.sampler.chains)
     example = checked_rehearsal(model, jobs)
-    with open_executor(jobs) as executor, Writer(path) as writer:
+    with open_executor(jobs, scheduler) as executor, Writer(path) as writer:
         check_output(path, resume, force)
         failures = _sample(model, _open_store(writer, model, example, resume), executor, progress)
     if failures:

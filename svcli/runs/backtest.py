@@ -1,0 +1,173 @@
+"""Run a backtest's segments side by side, and stream their origins into one file."""
+
+from collections import deque
+from concurrent.futures import Executor, Future
+from dataclasses import asdict
+from pathlib import Path
+from queue import Empty, SimpleQueue
+
+import numpy as np
+import psutil
+
+from svcli.data.dates import format_date
+from svcli.data.sample import Sample
+from svcli.errors import InputError, RunError, warn
+from svcli.models.base import Model
+from svcli.runs import checkpoint, resources
+from svcli.runs.backtest_file import PENDING, Backtest, BacktestStore, lay_out, open_backtest
+from svcli.runs.chain import rehearse
+from svcli.runs.executors import count_jobs, one_blas_thread, open_executor
+from svcli.runs.fit import Progress, check_output
+from svcli.runs.hdf5 import Writer
+from svcli.runs.inputs import check_same_inputs
+from svcli.runs.origin import Outcome, Task, run_origin, window_model
+from svcli.runs.schedule import Schedule
+from svcli.runs.warm_start import time_axes
+from svcli.samplers.parts import State
+
+_SLOT_SLACK = 1024
+_CELL_BYTES = 8 * 12
+_MOST_SENT = 2000  # segments under way at once on a cluster
+_SEGMENTS_A_JOB = 16  # they take turns, so that no worker is left with a whole one at the end
+
+
+def _check_schedule(model: Model, schedule: Schedule) -> None:
+    sample, origin = model.sample, schedule.first_origin
+    first = format_date(sample.dates[origin])
+    if schedule.first_row(origin) < 0:
+        raise InputError(
+            f"--window {schedule.window}: the sample has only {origin + 1} rows up to the first "
+            f"origin, {first}. Use a shorter window or a later --first-origin."
+        )
+    try:
+        window_model(model.spec, schedule.known_at(sample, origin))
+    except InputError as error:
+        remedy = "a longer --window" if schedule.window else "a later --first-origin"
+        raise InputError(f"At the first origin, {first}: {error} Or use {remedy}.") from None
+    sampler = model.spec.sampler
+    futures = sampler.chains * sampler.draws * schedule.futures
+    needed = 8 * 6 * futures * len(schedule.horizons) * model.panel.size
+    if needed > psutil.virtual_memory().available:
+        raise InputError(
+            f"Scoring {futures:,} futures needs about {resources.format_bytes(needed)} "
+            "of memory, more than is free. Use fewer --futures, --horizons or draws."
+        )
+    if not schedule.segments():
+        warn(
+            f"There are only {len(schedule.all_segments())} segments, so this shard has nothing "
+            "to do. Use fewer shards, or a shorter --segment."
+        )
+
+
+def schedule_difference(old: Schedule, new: Schedule, sample: Sample) -> str | None:
+    """The first flag in which two schedules differ, with both its values."""
+
+    def shown(key: str, value: object) -> str:
+        if isinstance(value, tuple):
+            return ("/" if key == "shard" else ",").join(map(str, value))
+        if key.endswith("origin") and isinstance(value, int):
+            return format_date(sample.dates[value])
+        return str(value or 0)
+
+    for (key, before), now in zip(asdict(old).items(), asdict(new).values(), strict=True):
+        if before != now:
+            return f"--{key.replace('_', '-')} {shown(key, before)} against {shown(key, now)}"
+    return None
+
+
+def _check_resumable(path: Path, model: Model, schedule: Schedule) -> None:
+    with open_backtest(path) as file:
+        check_same_inputs(file, model.spec, model.sample)
+    old = Backtest.read(path)
+    difference = schedule_difference(old.schedule, schedule, old.sample)
+    if not np.array_equal(old.sample.exogenous, model.sample.exogenous):
+        difference = "other future values of the exogenous series"
+    if difference:
+        raise InputError(
+            f"{path} cannot be resumed: it was made with {difference}. Use another file name, or "
+            "--force to start again."
+        )
+
+
+def _open_store(writer: Writer, model: Model, schedule: Schedule, slot: int, resume: bool) -> None:
+    if resume and writer.path.exists():
+        _check_resumable(writer.path, model, schedule)
+        writer.reopen()
+        return
+    cells = len(schedule.origins) * len(schedule.horizons) * model.panel.size
+    slots = len(schedule.segments()) * model.spec.sampler.chains
+    resources.check_disk(writer.path, cells * _CELL_BYTES + slots * slot)
+    with writer.create("backtest") as file:
+        lay_out(file, model.spec, model.sample, schedule, slot if slots else 0)
+
+
+def _run_segments(
+    model: Model,
+    schedule: Schedule,
+    store: BacktestStore,
+    executor: Executor,
+    width: int,
+    progress: Progress,
+) -> None:
+    """Keep `width` segments going, each an origin at a time."""
+    sample, segments = model.sample, schedule.segments()
+    positions = [at for segment in segments for at in segment]
+    axes = time_axes(model) if len(positions) > len(segments) else {}
+    waiting = deque(enumerate(segments))
+    running: dict[Future[Outcome], tuple[int, int]] = {}
+    finished: SimpleQueue[Future[Outcome]] = SimpleQueue()
+
+    def send(number: int, at: int, states: list[State] | None) -> None:
+        if at in segments[number]:
+            origin = schedule.origins[at]
+            known, actuals = schedule.known_at(sample, origin), schedule.actuals(sample, origin)
+            task = Task(model.spec, schedule, origin, known, actuals, axes, states)
+            future = executor.submit(run_origin, task)
+            running[future] = number, at
+            future.add_done_callback(finished.put)
+
+    while True:
+        while waiting and len(running) < width:
+            number, segment = waiting.popleft()
+            send(number, *store.restart(number, segment))
+        progress(np.count_nonzero(store.status[positions] != PENDING), len(positions))
+        if not running:
+            break
+        try:
+            future = finished.get(timeout=1.0)
+        except Empty:
+            continue
+        (number, at), outcome = running.pop(future), future.result()
+        store.append(at, outcome)
+        send(number, at + 1, outcome.states)
+        if outcome.states and at + 1 in segments[number]:
+            store.save_states(number, at, outcome.states)
+    store.writer.commit()
+
+
+def backtest(
+    model: Model,
+    schedule: Schedule,
+    path: Path,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    resume: bool = False,
+    force: bool = False,
+    progress: Progress = lambda done, total: None,
+) -> None:
+    """`model` has the whole sample. Origins that fail are reported after the rest are done."""
+    check_output(path, resume, force)
+    _check_schedule(model, schedule)
+    jobs = count_jobs(jobs, scheduler, max(len(schedule.segments()), 1))
+    resources.check_memory(model, jobs)
+    with one_blas_thread():
+        example = rehearse(model)  # compiles, and has a state as large as any window's
+    slot = len(checkpoint.pack(example.chain)) + 16 * model.panel.size + _SLOT_SLACK
+    with open_executor(jobs, scheduler) as executor, Writer(path) as writer:
+        check_output(path, resume, force)
+        _open_store(writer, model, schedule, slot if schedule.segment > 1 else 0, resume)
+        width = _MOST_SENT if scheduler else _SEGMENTS_A_JOB * jobs
+        _run_segments(model, schedule, BacktestStore(writer), executor, width, progress)
+    if failures := Backtest.read(path).describe_failures():
+        raise RunError(f"{failures} The other origins are in the file, and can be scored.")

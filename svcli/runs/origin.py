@@ -1,0 +1,114 @@
+"""One origin of a backtest: fit its window, forecast, score. This is what a worker runs."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from svcli import limits
+from svcli.arrays import Array
+from svcli.data.checks import check_sample
+from svcli.data.sample import Sample
+from svcli.errors import InputError
+from svcli.models.base import Model
+from svcli.models.predictive import future_numbers
+from svcli.models.registry import build_model
+from svcli.runs import warm_start
+from svcli.runs.chain import Chain, advance, make_generator
+from svcli.runs.executors import one_blas_thread
+from svcli.runs.schedule import Schedule
+from svcli.runs.scoring import Scorer
+from svcli.samplers.parts import Draws, State
+from svcli.spec.schema import Spec
+
+_BATCH_NUMBERS = 4_000_000
+_FUTURES_STREAM = limits.MAX_CHAINS  # that of no chain
+_SCALES = "_log_scales"
+
+
+@dataclass(frozen=True)
+class Task:
+    spec: Spec
+    schedule: Schedule
+    origin: int
+    known: Sample
+    actuals: Array  # for scoring only
+    time_axes: Mapping[str, int]
+    states: list[State] | None  # each chain's at the origin before; None starts cold
+
+
+@dataclass
+class Outcome:
+    results: dict[str, Array] = field(default_factory=dict)
+    states: list[State] | None = None
+    warm: bool = False
+    failure: str | None = None
+
+
+def window_model(spec: Spec, known: Sample) -> Model:
+    # A dummy may well be zero throughout an early window.
+    check_sample(replace(known, exogenous_names=(), exogenous=known.exogenous[:, :0]))
+    return build_model(spec, known)
+
+
+def _sample(model: Model, chain: Chain, warmup: int, horizon: int) -> Iterator[Draws]:
+    """A chain's draws, in batches whose size depends only on the model."""
+    plan = model.spec.sampler.model_copy(update={"warmup": warmup})
+    numbers = sum(value.size for value in chain.state.values()) + future_numbers(model, horizon)
+    batch = max(_BATCH_NUMBERS // numbers, 1)
+    for first in range(0, plan.draws, batch):
+        stretch = advance(model, chain, plan, warmup + min(first + batch, plan.draws) * plan.thin)
+        if stretch.failure:
+            raise ArithmeticError(f"the sampler failed {stretch.failure}")
+        yield {k: v.astype(float) if v.dtype.kind == "f" else v for k, v in stretch.draws.items()}
+
+
+def _forecast(task: Task, model: Model, states: list[State] | None) -> Outcome:
+    schedule, sampler = task.schedule, task.spec.sampler
+    horizon, reached = schedule.horizons[-1], []
+    scorer = Scorer(model.panel, schedule.horizons, task.actuals)
+    rng = make_generator(sampler.seed, _FUTURES_STREAM, task.origin)
+    for number in range(sampler.chains):
+        source = make_generator(sampler.seed, number, task.origin)
+        chain, warmup = Chain(model.start(source), source), sampler.warmup
+        if states:
+            dropped = schedule.every if schedule.window else 0
+            chain.state = warm_start.carry(states[number], chain.state, task.time_axes, dropped)
+            model.refresh(chain.state)
+            # As the end of a warm-up, so that what was tuned is refined and not begun again.
+            warmup = max(warmup, schedule.rewarm)
+            chain.sweeps = warmup - schedule.rewarm
+        for draws in _sample(model, chain, warmup, horizon):
+            scorer.add(model.future(draws, horizon, rng) for _ in range(schedule.futures))
+        reached.append(chain.state | {_SCALES: warm_start.log_scales(model.panel)})
+    return Outcome(scorer.results(), reached, warm=bool(states))
+
+
+def _warm_or_cold(task: Task, known: Sample) -> Outcome:
+    model = window_model(task.spec, known)
+    scales = warm_start.log_scales(model.panel)
+    if task.states and not warm_start.jumped(task.states[0][_SCALES], scales):
+        try:
+            return _forecast(task, model, task.states)
+        except (ArithmeticError, np.linalg.LinAlgError):
+            model = window_model(task.spec, known)
+    return _forecast(task, model, None)
+
+
+def run_origin(task: Task) -> Outcome:
+    """The outcome depends on nothing but the task."""
+    known, horizons = task.known, np.array(task.schedule.horizons)
+    unknown = np.zeros(len(horizons), bool)
+    if known.exogenous_names:
+        # Every step is simulated, so that the random numbers do not depend on where the data end.
+        ahead = len(known.exogenous) - len(known.values)
+        padded = np.pad(known.exogenous, ((0, horizons[-1] - ahead), (0, 0)))
+        known, unknown = replace(known, exogenous=padded), horizons > ahead
+    try:
+        with one_blas_thread(), np.errstate(all="ignore"):
+            outcome = _warm_or_cold(task, known)
+    except (InputError, ArithmeticError, ValueError) as error:
+        return Outcome(failure=str(error) or type(error).__name__)
+    for values in outcome.results.values():
+        values[unknown] = np.nan
+    return outcome
