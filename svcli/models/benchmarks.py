@@ -1,0 +1,120 @@
+"""The models that forecasters compare with."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from svcli.models.base import Model
+from svcli.samplers.constant_covariance import (
+    ConstantCovariance,
+    CovariancePrior,
+    IdentityImpact,
+    UnitVolatility,
+)
+from svcli.samplers.drifting_impact import DriftingImpact, DriftingImpactPrior
+from svcli.samplers.lag_mean import CoefficientPrior, LagMean
+from svcli.samplers.triangular_impact import TriangularImpact, TriangularPrior
+from svcli.samplers.walk_volatility import WalkVolatility, WalkVolatilityPrior
+from svcli.spec.schema import ModelChoice, Spec
+from svcli.spec.section import Section
+
+LITTERMAN = "Litterman (1986), Forecasting with Bayesian vector autoregressions"
+PRIMICERI = "Primiceri (2005), Time varying structural vector autoregressions and monetary policy"
+CORSELLO = (
+    "Corsello (2018), Rank reduction in BVARs with time-varying coefficients and stochastic "
+    "volatility"
+)
+
+
+class MinnesotaPrior(CoefficientPrior):
+    type: Literal["horseshoe", "minnesota"] = Field(
+        "minnesota", description="With `horseshoe`, each lag coefficient has its own variance."
+    )
+
+
+class HomoskedasticPriors(Section):
+    coefficients: MinnesotaPrior = Field(default_factory=MinnesotaPrior)
+    covariance: CovariancePrior = Field(default_factory=CovariancePrior)
+
+
+class HomoskedasticSpec(Spec):
+    priors: HomoskedasticPriors = Field(default_factory=HomoskedasticPriors)
+
+
+class Bvar(Model):
+    """VAR with a Minnesota prior and a constant covariance."""
+
+    schema = HomoskedasticSpec
+    citations = (LITTERMAN,)
+    spec: HomoskedasticSpec
+    univariate = False
+
+    def assemble(self) -> None:
+        panel, priors = self.panel, self.spec.priors
+        self.mean = LagMean(panel, priors.coefficients, own_lags_only=self.univariate)
+        self.impact = ConstantCovariance(panel, priors.covariance, diagonal=self.univariate)
+        self.volatility = UnitVolatility(panel)
+
+
+class Ar(Bvar):
+    """An autoregression for each series, with a constant variance."""
+
+    univariate = True
+
+
+class ArSvPriors(Section):
+    coefficients: MinnesotaPrior = Field(default_factory=MinnesotaPrior)
+    volatility: WalkVolatilityPrior = Field(default_factory=WalkVolatilityPrior)
+
+
+class ArSvSpec(Spec):
+    priors: ArSvPriors = Field(default_factory=ArSvPriors)
+
+
+class ArSv(Model):
+    """An autoregression for each series, with a random-walk log-variance."""
+
+    schema = ArSvSpec
+    citations = (LITTERMAN, PRIMICERI)
+    spec: ArSvSpec
+
+    def assemble(self) -> None:
+        panel, priors = self.panel, self.spec.priors
+        self.mean = LagMean(panel, priors.coefficients, own_lags_only=True)
+        self.impact = IdentityImpact(panel)
+        self.volatility = WalkVolatility(panel, priors.volatility, diagonal=True)
+
+
+class CvarChoice(ModelChoice):
+    drifting_impact: bool = Field(False, description="Whether B0 follows a random walk.")
+
+
+class CvarPriors(ArSvPriors):
+    impact: DriftingImpactPrior = Field(default_factory=DriftingImpactPrior)
+
+
+class CvarSpec(Spec):
+    model: CvarChoice
+    priors: CvarPriors = Field(default_factory=CvarPriors)
+
+
+class CvarSv(Model):
+    """VAR with constant coefficients, a triangular impact matrix and random-walk volatilities."""
+
+    schema = CvarSpec
+    citations = (PRIMICERI, CORSELLO)
+    spec: CvarSpec
+
+    def assemble(self) -> None:
+        panel, priors = self.panel, self.spec.priors
+        self.mean = LagMean(panel, priors.coefficients)
+        if self.spec.model.drifting_impact:
+            self.impact = DriftingImpact(panel, priors.impact)
+        else:
+            variance = priors.impact.initial_variance or 1.0
+            self.impact = TriangularImpact(panel, TriangularPrior(variance=variance))
+        self.volatility = WalkVolatility(panel, priors.volatility)
+
+    def working_bytes(self) -> int:
+        paths = 4 * self.panel.periods * self.panel.size**2
+        return super().working_bytes() + 8 * paths * (1 + self.spec.model.drifting_impact)
