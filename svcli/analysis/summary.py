@@ -1,15 +1,17 @@
 """Estimates and diagnostics of a run's parameters."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
-from svcli.analysis.bands import QUANTILES, by_cell, describe, join_blocks, select, tidy
+from svcli.analysis.bands import QUANTILES, Axes, by_cell, describe, join_blocks, select, tidy
 from svcli.analysis.diagnostics import ess_and_rhat
 from svcli.arrays import Array
+from svcli.errors import warn
+from svcli.models.findings import Findings, HasFindings
 from svcli.runs.run import Run
-from svcli.samplers.parts import Draws
+from svcli.samplers.parts import Draws, View
 
 _DIAGNOSED_AT_ONCE = 500_000
 
@@ -39,14 +41,48 @@ def statistics(
     return join_blocks(map(columns, by_cell(batches, run.count(), cells)))
 
 
+def _chosen_views(run: Run, parameters: Sequence[str]) -> dict[str, View]:
+    """Those named; or all, small ones first."""
+    views = sorted(run.model.parameters().items(), key=lambda item: len(item[1].labels))
+    return dict(views[i] for i in select(parameters, [name for name, _ in views], "parameter"))
+
+
+def _findings(run: Run, parameters: Sequence[str]) -> Findings:
+    if not isinstance(run.model, HasFindings):
+        return Findings()
+    working = 4 * run.model.panel.periods * run.model.panel.size
+
+    def batches(most: int | None) -> Iterator[Draws]:
+        return run.batches(working, max(run.count() // most, 1) if most else 1)
+
+    return run.model.findings(batches, parameters)
+
+
 def summary(
     run: Run, parameters: Sequence[str] = (), quantiles: Sequence[float] = QUANTILES
 ) -> pd.DataFrame:
-    """A row for each element of each parameter, in the variables' own units; small ones first."""
-    views = sorted(run.model.parameters().items(), key=lambda item: len(item[1].labels))
-    tables = []
-    for position in select(parameters, [name for name, _ in views], "parameter"):
-        name, view = views[position]
+    """A row for each element of each parameter, in the variables' own units.
+
+    A model's findings follow as further columns, and as sentences in `attrs["notes"]`.
+    """
+    views = _chosen_views(run, parameters)
+    found, tables = _findings(run, list(views)), []
+    for name, view in views.items():
         columns = statistics(run, view.read, len(view.labels), quantiles)
+        columns |= found.columns.get(name, {})
         tables.append(tidy({"parameter": [name], "index": view.labels}, columns))
+    for message in found.warnings:
+        warn(message)
+    table = pd.concat(tables, ignore_index=True)
+    table.attrs["notes"] = found.notes
+    return table
+
+
+def parameter_draws(run: Run, parameters: Sequence[str]) -> pd.DataFrame:
+    """Columns `parameter index draw value`, for a few elements."""
+    tables = []
+    for name, view in _chosen_views(run, parameters).items():
+        values = np.concatenate([view.read(draws) for draws in run.batches(len(view.labels))])
+        axes: Axes = {"parameter": [name], "index": view.labels, "draw": range(len(values))}
+        tables.append(tidy(axes, {"value": values.T}))
     return pd.concat(tables, ignore_index=True)

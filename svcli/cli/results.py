@@ -11,7 +11,9 @@ from svcli.cli.delivery import Delivery, source_files
 
 def summary(
     run_path: o.RunPath,
-    param: Annotated[list[str] | None, Option(help="Only this parameter; repeatable.")] = None,
+    param: Annotated[
+        list[str] | None, Option(help="Only this parameter; repeatable. Its plot is of densities.")
+    ] = None,
     convergence: Annotated[
         bool, Option("--convergence", help="Show the verdict's table; its plot is of traces.")
     ] = False,
@@ -34,8 +36,11 @@ def summary(
             delivery.send(judged.table, figures.traces(run) if plot else None)
             console.say(judged.text)
         else:
-            table = summarize(run, o.split_names(param), bands)
-            delivery.send(table, figures.parameters(table) if plot else None)
+            named = o.split_names(param)
+            table = summarize(run, named, bands)
+            delivery.send(table, figures.estimates(run, table, named) if plot else None)
+            for note in table.attrs["notes"]:
+                console.say(note)
 
 
 def vol(

@@ -1,5 +1,6 @@
 """The figure that goes with each result. matplotlib is loaded only when one is drawn."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -27,9 +28,11 @@ _PATH_TITLES = {
     "covariance": "Residual covariances",
     "correlation": "Residual correlations",
     "shocks": "Standard deviations of the shocks",
+    "idiosyncratic": "Idiosyncratic factors of the shocks' standard deviations",
 }
 _MOST_LINES = 8
 _MOST_INTERVALS = 60
+_MOST_DENSITIES = 40
 
 
 def _joined(table: pd.DataFrame, columns: list[str], separator: str = ", ") -> list[str]:
@@ -58,6 +61,19 @@ def parameters(table: pd.DataFrame) -> "Figure":
     sizes = table.groupby("parameter")["index"].transform("size")
     shown = table[sizes <= max(_MOST_INTERVALS, sizes.min())]
     return plots.interval_plot(shown, "index", "parameter", title="Parameters")
+
+
+def densities(run: "Run", named: Sequence[str]) -> "Figure":
+    from svcli.analysis.summary import parameter_draws
+
+    draws = parameter_draws(run, named)
+    draws["panel"] = _joined(draws, ["parameter", "index"], ": ")
+    return plots.density_panels(draws, "panel", title="Posterior densities")
+
+
+def estimates(run: "Run", table: pd.DataFrame, named: Sequence[str]) -> "Figure":
+    """Densities of parameters that were asked for by name, if they are few; else intervals."""
+    return densities(run, named) if named and len(table) <= _MOST_DENSITIES else parameters(table)
 
 
 def traces(run: "Run") -> "Figure":

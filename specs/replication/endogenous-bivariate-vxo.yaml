@@ -1,0 +1,18 @@
+# Carriero, Clark and Marcellino, section 4.1, with the VXO. Give the files' folder with --data-dir.
+# FRED-QD of 2022 stands in for the authors' data of 2017.
+# Its VIXCLSx (the VXO and realized volatility before 1990, from 1962Q3) stands in for the VXO.
+model: {type: endogenous, uncertainty: uncertainty}
+data:
+  source: fredqd_2022-02.csv
+  frequency: quarterly
+  start: 1962Q3
+  end: 2017Q2
+variables:
+  GDP: {column: GDPC1, transform: dlog, scale: 100}
+  uncertainty: {column: VIXCLSx, transform: log}
+lags: 1
+priors:                      # the paper's flat priors, as wide normal ones
+  coefficients: {type: minnesota, own: 100, other: 100, decay: 0, intercept_variance: 1e6}
+  impact: {variance: 100}
+  uncertainty: {variance_scale: 0.00125}
+sampler: {chains: 2, warmup: 1000, draws: 2000, thin: 3, seed: 1}

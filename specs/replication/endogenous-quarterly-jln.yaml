@@ -1,0 +1,25 @@
+# Carriero, Clark and Marcellino, Table 4, with the JLN index. Give the files' folder with --data-dir.
+# HOURS and COMPE are the nonfarm business sector's hours and real hourly compensation.
+# FRED-QD of 2022 stands in for the authors' data of 2017.
+# The JLN index is the 2024 vintage. As in the paper, the index itself is ln m.
+model: {type: endogenous, uncertainty: uncertainty}
+data:
+  source: [fredqd_2022-02.csv, jln_macro_uncertainty_202402.xlsx]
+  frequency: quarterly
+  start: 1960Q3
+  end: 2017Q2
+variables:
+  GDP: {column: GDPC1, transform: dlog, scale: 100}
+  CONS: {column: PCECC96, transform: dlog, scale: 100}
+  INVES: {column: GPDIC1, transform: dlog, scale: 100}
+  HOURS: {column: HOANBS, transform: dlog, scale: 100}
+  COMPE: {column: COMPRNFB, transform: dlog, scale: 100}
+  PRICE: {column: GDPCTPI, transform: dlog, scale: 100}
+  FFR: {column: FEDFUNDS, transform: diff}
+  uncertainty: {column: "h=1", transform: level}
+lags: 4
+priors:                      # the paper's flat priors, as wide normal ones
+  coefficients: {type: minnesota, own: 100, other: 100, decay: 0, intercept_variance: 1e6}
+  impact: {variance: 100}
+  uncertainty: {variance_scale: 0.00125}
+sampler: {chains: 2, warmup: 1000, draws: 2000, thin: 3, seed: 1}

@@ -1,0 +1,85 @@
+"""Variances that are observed uncertainty times an idiosyncratic part.
+
+Carriero, Clark and Marcellino, equations 3 and 4.
+"""
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field, PositiveFloat
+
+from svcli.arrays import Array
+from svcli.kernels.ar1 import draw_ar1_parameters
+from svcli.kernels.feedback_paths import draw_feedback_paths
+from svcli.samplers.ar1_volatility import Ar1LevelPrior, Ar1Volatility
+from svcli.samplers.panel import Panel
+from svcli.samplers.parts import Draws, State, View
+
+
+class IdiosyncraticPrior(Ar1LevelPrior):
+    persistence_mean: float = Field(0.99, gt=-1, le=1, description="Of its normal prior.")
+    persistence_sd: PositiveFloat = Field(0.1, description="Of its normal prior.")
+    offset: float = Field(0.0, ge=0, le=0, description="None: the shocks' signs count here.")
+
+
+class ObservedVolatility(Ar1Volatility):
+    """Log uncertainty is the last variable of `whole`, and `economy` is the panel of the others.
+
+    The state's `log_variance`, like `forward`, is the idiosyncratic part alone, ln h. The last
+    shock is the uncertainty's own, with the constant `uncertainty_variance`.
+    """
+
+    def __init__(self, whole: Panel, economy: Panel, prior: IdiosyncraticPrior) -> None:
+        super().__init__(economy, prior)
+        self.whole = whole
+        self.level_mean = self.level_mean - self.observed.mean()
+        self.stored = {key: (*dims[:-1], "economic") for key, dims in self.stored.items()}
+        self.coordinates = {"economic": economy.names}
+
+    @property
+    def observed(self) -> Array:
+        """ln m at the modelled dates."""
+        return self.whole.values[self.whole.first :, -1]
+
+    def log_variance(self, state: State) -> Array:
+        every = np.empty((self.whole.size, self.whole.periods))
+        np.add(state["log_variance"], self.observed, out=every[:-1])
+        every[-1] = np.log(state["uncertainty_variance"])
+        return every
+
+    def inverse_sd(self, state: State) -> Array:
+        """Of the economic shocks, (n, T)."""
+        return np.asarray(np.exp(-0.5 * (state["log_variance"] + self.observed)))
+
+    def draw(self, state: State, squares: Array, rng: Generator) -> None:
+        raise TypeError("The shocks' squares are not enough under feedback: use `draw_given`.")
+
+    def draw_given(self, state: State, shocks: Array, rng: Generator) -> None:
+        """Given the economic `shocks` (n, T), not standardized, and the uncertainty's residual."""
+        level, sd = state["volatility_level"][:, None], np.sqrt(state["uncertainty_variance"])
+        paths = state["log_variance"] - level
+        law = self.prior.numbers(), state["persistence"], state["volatility_variance"]
+        signed = shocks * np.exp(-0.5 * (self.observed + level))
+        surprise = state["residuals"][-1] / sd
+        draw_feedback_paths(rng, signed, surprise, state["feedback"] / sd, *law, paths)
+        draw_ar1_parameters(rng, paths, *law)
+        state["log_variance"] = paths + level
+        self._draw_level(state, rng)
+
+    def log_variances(self, draws: Draws) -> Array:
+        economic = draws["log_variance"] + self.observed[:, None]
+        own = np.log(draws["uncertainty_variance"])[:, None]
+        return np.concatenate([economic, own.repeat(self.whole.periods, axis=1)], axis=2)
+
+    def paths(self) -> dict[str, View]:
+        """The two factors of each economic shock's sd."""
+
+        def observed(draws: Draws) -> Array:
+            return np.tile(np.exp(0.5 * self.observed)[:, None], (len(draws["persistence"]), 1, 1))
+
+        def idiosyncratic(draws: Draws) -> Array:
+            return np.asarray(np.exp(0.5 * draws["log_variance"]) * self.panel.scale)
+
+        return {
+            "uncertainty": View(self.whole.names[-1:], observed),
+            "idiosyncratic": View(self.panel.names, idiosyncratic),
+        }
