@@ -1,0 +1,24 @@
+# A Minnesota VAR of four monthly US series, and the other benchmarks for forecasts.
+# Try:  svcli fit spec.yaml -o run.h5;  svcli forecast run.h5 --horizon 12
+#       svcli fit spec.yaml --set model=ar-sv -o ar-sv.h5
+model: bvar                  # or ar, ar-sv, cvar-sv
+
+data:
+  source: builtin:fred-md
+  start: 1960-02             # the first `lags` rows are initial conditions
+  end: 2019-12
+
+variables:
+  INDPRO: {transform: dlog, scale: 100}    # industrial production
+  UNRATE: diff                             # unemployment rate
+  PCEPI: {transform: dlog, scale: 100}     # consumption prices
+  FEDFUNDS: level                          # federal funds rate
+
+lags: 13
+
+priors:
+  coefficients:
+    type: minnesota          # or horseshoe
+    own_mean: {FEDFUNDS: 1}  # a series in levels is centred on a random walk
+
+sampler: {chains: 2, warmup: 1000, draws: 1000, thin: 3, seed: 1}
