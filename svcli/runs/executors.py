@@ -10,8 +10,9 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import AbstractContextManager, contextmanager
+from functools import cache
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from svcli.errors import InputError, RunError
 from svcli.runs.cluster import open_cluster
@@ -36,9 +37,18 @@ def _prepare_worker() -> None:
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
 
-def one_blas_thread() -> threadpool_limits:
+@cache
+def _blas_libraries() -> ThreadpoolController:
+    """Looked up once, since that takes longer than a small task."""
+    import scipy.linalg  # noqa: F401  (it has a BLAS of its own)
+
+    return ThreadpoolController()
+
+
+def one_blas_thread() -> AbstractContextManager[object]:
     """A context for sampling: more threads are far slower at these sizes."""
-    return threadpool_limits(1)
+    limit: AbstractContextManager[object] = _blas_libraries().limit(limits=1)
+    return limit
 
 
 def count_jobs(jobs: int | None, scheduler: str | None, tasks: int) -> int:
