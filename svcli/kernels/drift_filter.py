@@ -1,7 +1,8 @@
 """Regressions with drifting coefficients: targets = design @ level + projected @ f_t + N(0, I).
 
-f_t = persistence f_{t-1} + N(0, root root'), from f_0 = 0. Observations are rows, in the order of
-their dates, with as many at each date. The level's prior is `whitener` @ level ~ N(`anchor`, I).
+f_t = persistence f_{t-1} + N(0, root root'), from f_0 = 0 unless said otherwise. Observations
+are rows, in the order of their dates, with as many at each date. The level's prior is
+`whitener` @ level ~ N(`anchor`, I).
 """
 
 import math
@@ -18,46 +19,60 @@ from svcli.kernels.products import add_scaled_product, copy_into, product, trans
 
 
 @jit
-def _filter(projected: Array, root: Array, persistence: Array, periods: int, rows: Array) -> Array:
+def _filter(
+    projected: Array, start: Array, root: Array, persistence: Array, periods: int, rows: Array
+) -> Array:
     """Kalman-filter several series at once, an observation at a time (de Jong, 1991).
 
-    A row is [r zeros, the series]. It becomes [its covariance with f_t, its prediction
-    errors], over their standard deviation. Returns one over those standard deviations.
+    A row is [r zeros, the series]. It becomes [its covariance with f_t, its prediction errors],
+    over their standard deviation. Returns one over those. `start` is the variance of f_0.
     """
     count, rank = projected.shape
     each, width = count // periods, rows.shape[1]
-    covariance = product(root, transposed(root))
     moments = np.zeros((rank, width))  # [the variance of f_t, minus its means]
-    scales = np.empty(count)
-    walks = True
+    growth, decay = np.zeros(rank * width), np.empty(rank * width)
+    copy_into(moments, start)
     for k in range(rank):
-        walks = walks and persistence[k] == 1.0
+        for j in range(width):
+            growth[k * width + j] = _row_product(root, k, root, j) if j < rank else 0.0
+            decay[k * width + j] = persistence[k] * (persistence[j] if j < rank else 1.0)
+    flat, scales = moments.reshape(rank * width), np.empty(count)
     for first in range(0, count, each):
-        for k in range(rank):
-            if not walks:
-                for j in range(width):
-                    moments[k, j] *= persistence[k] * (persistence[j] if j < rank else 1.0)
-            for j in range(rank):
-                moments[k, j] += covariance[k, j]
+        for j in range(flat.size):
+            flat[j] = decay[j] * flat[j] + growth[j]
         today = rows[first : first + each]
         add_scaled_product(1.0, projected[first : first + each], False, moments, today)
         for i in range(first, first + each):
-            scale = 1.0 / math.sqrt(1.0 + dot(projected[i], rows[i]))
+            scale = 1.0 / math.sqrt(1.0 + _row_product(projected, i, rows, i))
             scales[i] = scale
             for j in range(width):
                 rows[i, j] *= scale
             for later in range(i + 1, first + each):
-                add_multiple(rows[later], -dot(projected[later], rows[i]), rows[i])
+                weight = _row_product(projected, later, rows, i)
+                for j in range(width):
+                    rows[later, j] -= weight * rows[i, j]
         add_scaled_product(-1.0, today[:, :rank], True, today, moments)
     return scales
 
 
 @jit
-def _accumulate(steps: Array, persistence: Array) -> None:
-    """Turn innovations (T, r) into their path."""
-    for t in range(1, steps.shape[0]):
-        for k in range(steps.shape[1]):
-            steps[t, k] += persistence[k] * steps[t - 1, k]
+def _row_product(left: Array, i: int, right: Array, j: int) -> float:
+    total = 0.0
+    for k in range(left.shape[1]):
+        total += left[i, k] * right[j, k]
+    return total
+
+
+@jit
+def _path(noise: Array, start_root: Array, root: Array, persistence: Array) -> Array:
+    """f_0 to f_T, as rows, from their standardized innovations."""
+    path = product(noise, transposed(root))
+    for k in range(path.shape[1]):
+        path[0, k] = _row_product(start_root, k, noise, 0)
+    for t in range(1, path.shape[0]):
+        for k in range(path.shape[1]):
+            path[t, k] += persistence[k] * path[t - 1, k]
+    return path
 
 
 @jit
@@ -68,101 +83,122 @@ def draw_states(
     targets: Array,
     whitener: Array,
     anchor: Array,
+    start_root: Array,
     root: Array,
     persistence: Array,
-    level: Array,
-    factors: Array,
-) -> None:
-    """Fill `level` and `factors` (r, T) with one joint draw.
+    periods: int,
+) -> tuple[Array, Array]:
+    """One joint draw of the level and of f_0 to f_T (rows), for f_0 = `start_root` @ N(0, I).
 
     It is the posterior mean after adding noise to the data and to the prior's means (Durbin and
     Koopman, 2002). Filtering the design along with the targets integrates the factors out.
     """
-    (count, size), (rank, periods) = design.shape, factors.shape
+    (count, size), rank = design.shape, projected.shape[1]
     each, last = count // periods, rank + size
-    noise = np.empty((periods, rank))
-    for t in range(periods):
+    noise = np.empty((periods + 1, rank))
+    for t in range(periods + 1):
         for k in range(rank):
             noise[t, k] = rng.standard_normal()
-    upper = transposed(root)
-    path = product(noise, upper)
-    _accumulate(path, persistence)
+    path = _path(noise, start_root, root, persistence)
     rows = np.zeros((count + anchor.size, last + 1))
-    for i in range(rows.shape[0]):
-        if i < count:
-            source, target = design[i], targets[i] - dot(projected[i], path[i // each])
-        else:
-            source, target = whitener[i - count], anchor[i - count]
-        add_multiple(rows[i, rank:last], 1.0, source)
-        rows[i, last] = target + rng.standard_normal()
-    scales = _filter(projected, root, persistence, periods, rows) if rank else np.empty(0)
+    copy_into(rows[:, rank:], design)
+    copy_into(rows[count:, rank:], whitener)
+    for t in range(periods):
+        for i in range(t * each, (t + 1) * each):
+            known = _row_product(projected, i, path, t + 1)
+            rows[i, last] = targets[i] - known + rng.standard_normal()
+    for i in range(anchor.size):
+        rows[count + i, last] = anchor[i] + rng.standard_normal()
+    start = product(start_root, transposed(start_root))
+    scales = (
+        _filter(projected, start, root, persistence, periods, rows) if rank else np.zeros(count)
+    )
 
-    errors, moments = rows[:, rank:], np.zeros((size, size + 1))
-    add_scaled_product(1.0, errors[:, :size], True, errors, moments)
-    precision = transposed(moments)[:size]
-    for j in range(size):
-        level[j] = moments[j, size]
-    cholesky(precision)
-    solve_lower(precision, level)
-    solve_upper(precision, level)
+    guess = np.zeros((1, last))  # [the slope of the later dates' density in f_t, the level]
+    level = guess[0, rank:]
+    if size:
+        errors, moments = rows[:, rank:], np.zeros((size, size + 1))
+        add_scaled_product(1.0, errors[:, :size], True, errors, moments)
+        precision = transposed(moments)
+        cholesky(precision[:size])
+        solve_lower(precision, precision[size])
+        solve_upper(precision, precision[size])
+        add_multiple(level, 1.0, precision[size])
 
-    scores, score = np.empty((periods, rank)), np.zeros(rank)
+    slopes = np.zeros((periods + 1, rank))
     for t in range(periods - 1 if rank else -1, -1, -1):
         for i in range((t + 1) * each - 1, t * each - 1, -1):
-            error = rows[i, last] - dot(level, rows[i, rank:]) - dot(score, rows[i])
-            add_multiple(score, scales[i] * error, projected[i])
+            error = scales[i] * (rows[i, last] - _row_product(guess, 0, rows, i))
+            for k in range(rank):
+                guess[0, k] += error * projected[i, k]
         for k in range(rank):
-            scores[t, k] = score[k]
-            score[k] *= persistence[k]
-    add_scaled_product(1.0, scores, False, root, noise)
-    path = product(noise, upper)
-    _accumulate(path, persistence)
-    copy_into(factors, transposed(path))
+            slopes[t + 1, k] = guess[0, k]
+            guess[0, k] *= persistence[k]
+    add_scaled_product(1.0, slopes, False, root, noise)
+    add_scaled_product(1.0, guess[:, :rank], False, start_root, noise[:1])
+    return level, _path(noise, start_root, root, persistence)
 
 
 @jit
-def residuals_of(
+def _residuals(
     design: Array, projected: Array, targets: Array, level: Array, factors: Array, out: Array
 ) -> None:
     path, each = transposed(factors), targets.size // factors.shape[1]
-    for i in range(targets.size):
-        out[i] = targets[i] - dot(level, design[i]) - dot(projected[i], path[i // each])
+    for t in range(path.shape[0]):
+        for i in range(t * each, (t + 1) * each):
+            out[i] = targets[i] - dot(level, design[i]) - _row_product(projected, i, path, t)
 
 
 @jit
 def draw_drifting_block(
     rng: Generator,
     design: Array,
-    projected: Array,
     targets: Array,
+    mean: Array,
+    level_root: Array,
     whitener: Array,
-    anchor: Array,
     basis: Array,
     scale_root: Array,
     degrees: float,
     persistence: Array,
+    plain: bool,
     interweave: bool,
     level: Array,
     root: Array,
     factors: Array,
 ) -> None:
-    """The last three in place, for states level + basis @ f_t: `projected` is design @ basis."""
-    draw_states(
-        rng, design, projected, targets, whitener, anchor, root, persistence, level, factors
-    )
-    count, rank = projected.shape
+    """The last three in place, for states level + basis @ f_t, with a level of mean `mean`.
+
+    A `plain` block is a random walk whose basis is the identity: its level can be drawn as f_0,
+    from `level_root`, the inverse of `whitener`, at half the cost.
+    """
+    (count, size), (rank, periods) = design.shape, factors.shape
+    projected, gaps = design if plain else product(design, basis), np.empty(count)
+    for i in range(count):
+        gaps[i] = targets[i] - dot(mean, design[i])
+    shift, path = draw_states(
+        rng, np.empty((count, 0)) if plain else design, projected, gaps,
+        np.empty((0, 0)) if plain else whitener, np.zeros(0 if plain else size),
+        level_root if plain else np.zeros((rank, rank)), root, persistence, periods,
+    )  # fmt: skip
+    for i in range(size):
+        level[i] = mean[i] + (path[0, i] if plain else shift[i])
+    for k in range(rank):
+        for t in range(periods):
+            factors[k, t] = path[t + 1, k] - path[0, k]
     if rank:
         copy_into(root, draw_root(rng, factors, persistence, scale_root, degrees))
     if rank and interweave:
-        terms, reach = np.empty(count + anchor.size), np.empty((count + anchor.size, rank))
-        residuals_of(design, projected, targets, level, factors, terms)
+        terms, reach = np.empty(count + size), np.empty((count + size, rank))
+        _residuals(design, projected, targets, level, factors, terms)
         copy_into(reach, projected)
         copy_into(reach[count:], product(whitener, basis))
-        for i in range(anchor.size):
-            terms[count + i] = anchor[i] - dot(level, whitener[i])
-        dates, each = np.empty(count, np.int64), count // factors.shape[1]
-        for i in range(count):
-            dates[i] = i // each
+        for i in range(size):
+            terms[count + i] = dot(mean, whitener[i]) - dot(level, whitener[i])
+        dates, each = np.empty(count, np.int64), count // periods
+        for t in range(periods):
+            for i in range(t * each, (t + 1) * each):
+                dates[i] = t
         move_root_with_path(
             rng, reach, dates, terms, 0, basis, scale_root, degrees, level, root, factors
         )
@@ -187,7 +223,7 @@ def draw_loadings(
     (count, size), (rank, periods) = design.shape, factors.shape
     each, regressors = count // periods, transposed(design)
     residuals, weights, change = np.empty(count), np.empty(count), np.empty(size)
-    residuals_of(design, product(design, loadings), targets, level, factors, residuals)
+    _residuals(design, product(design, loadings), targets, level, factors, residuals)
     weighted, precision = np.empty((size, count)), np.zeros((size, size))
     for k in range(rank + 1):
         carry = 0.0 if k < rank else 1.0  # what the level gets of the change

@@ -47,14 +47,14 @@ class Block:
     states: slice
     factors: slice
     mean: Array
-    whitener: Array  # the inverse of a root of x_0's covariance
+    level_root: Array  # of x_0's covariance
     basis: Array  # its part of L; in an estimated subspace, a root of each column's covariance
     scale_root: Array
     degrees: float
 
     @cached_property
-    def anchor(self) -> Array:
-        return np.asarray(self.whitener @ self.mean)
+    def whitener(self) -> Array:
+        return np.linalg.inv(self.level_root)
 
     @cached_property
     def precisions(self) -> tuple[Array, Array]:
@@ -141,9 +141,9 @@ class Drift:
             factors = slice(factors.stop, factors.stop + basis.shape[1])
             degrees = float(max(self.prior.degrees or prior.degrees, basis.shape[1] + 1))
             scale = np.empty((0, 0)) if self.estimated else degrees * basis.T @ shape @ basis
-            whitener = np.linalg.inv(np.linalg.cholesky(prior.covariance))
+            level_root = np.linalg.cholesky(prior.covariance)
             mean, scale_root = np.array(prior.mean, float), np.linalg.cholesky(scale)
-            blocks.append(Block(states, factors, mean, whitener, basis, scale_root, degrees))
+            blocks.append(Block(states, factors, mean, level_root, basis, scale_root, degrees))
         return blocks
 
     @cached_property
@@ -162,7 +162,7 @@ class Drift:
         loadings = np.empty((len(level), self.rank)) if self.estimated else self.basis.copy()
         for block in self.blocks:
             noise = rng.standard_normal(len(block.mean)) * (not typical)
-            level[block.states] = block.mean + np.linalg.solve(block.whitener, noise)
+            level[block.states] = block.mean + block.level_root @ noise
             if self.estimated:
                 loadings[block.states] = block.basis @ rng.standard_normal((len(noise), self.rank))
             elif typical:

@@ -13,6 +13,9 @@ from svcli.samplers.parts import State
 # A block's design (T d, states) and targets (T d), date by date, with standard normal errors.
 Observations = tuple[Array, Array]
 
+# With more degrees of freedom to spare, the prior holds Q so firmly that it mixes without help.
+_LOOSE_DEGREES = 15
+
 
 def draw_drift(
     drift: Drift, state: State, observed: Sequence[Observations], rng: Generator
@@ -22,11 +25,12 @@ def draw_drift(
         _draw_shared_factors(drift, state, observed, rng)
     else:
         roots, persistence = drift.take_roots(state), drift.persistence_of(state)
+        plain = not drift.reduced and not drift.reverts
         for block, root, (design, targets) in zip(drift.blocks, roots, observed, strict=True):
-            projected = design @ block.basis if drift.reduced else design
+            interweave = block.degrees - len(root) < _LOOSE_DEGREES and not drift.separate
             draw_drifting_block(
-                rng, design, projected, targets, block.whitener, block.anchor, block.basis,
-                block.scale_root, block.degrees, persistence[block.factors], not drift.separate,
+                rng, design, targets, block.mean, block.level_root, block.whitener, block.basis,
+                block.scale_root, block.degrees, persistence[block.factors], plain, interweave,
                 state[drift.level][block.states], root, state[drift.factors][block.factors],
             )  # fmt: skip
         drift.put_roots(state, roots)
@@ -40,19 +44,17 @@ def _draw_shared_factors(
     level, loadings, factors = state[drift.level], state[drift.loadings], state[drift.factors]
     rows, prior_rows = [], []  # [the factors' effect, the residual at zero factors]
     for block, (design, targets) in zip(drift.blocks, observed, strict=True):
-        both = np.column_stack([loadings[block.states], -level[block.states]])
-        for out, left, known in (
-            (rows, design, targets),
-            (prior_rows, block.whitener, block.anchor),
-        ):
-            out.append(left @ both)
-            out[-1][:, -1] += known
-    data = np.hstack([own.reshape(drift.periods, -1) for own in rows]).reshape(-1, drift.rank + 1)
-    prior, projected, shift = np.vstack(prior_rows), data[:, :-1].copy(), np.empty(drift.rank)
-    draw_states(
+        own, gap = loadings[block.states], block.mean - level[block.states]
+        effects = np.column_stack([design @ own, targets - design @ level[block.states]])
+        rows.append(effects.reshape(drift.periods, -1))
+        prior_rows.append(block.whitener @ np.column_stack([own, gap]))
+    data, prior = np.hstack(rows).reshape(-1, drift.rank + 1), np.vstack(prior_rows)
+    projected, identity = data[:, :-1].copy(), np.eye(drift.rank)
+    shift, path = draw_states(
         rng, projected, projected, data[:, -1].copy(), prior[:, :-1].copy(), prior[:, -1].copy(),
-        np.eye(drift.rank), drift.persistence_of(state), shift, factors,
+        0.0 * identity, identity, drift.persistence_of(state), drift.periods,
     )  # fmt: skip
+    factors[:] = path[1:].T
     level += loadings @ shift
     for block, (design, targets) in zip(drift.blocks, observed, strict=True):
         draw_loadings(
