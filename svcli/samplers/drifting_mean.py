@@ -5,6 +5,7 @@ from numpy.random import Generator
 from pydantic import Field, PositiveFloat
 
 from svcli.arrays import Array
+from svcli.kernels.drift_design import whitened_var
 from svcli.samplers.drift import BlockPrior, Drift, DriftPrior
 from svcli.samplers.drift_regression import draw_drift
 from svcli.samplers.lag_mean import coefficients_in_own_units, regressor_labels
@@ -67,11 +68,9 @@ class DriftingMean(Mean):
         return np.ascontiguousarray(panel.values[panel.first :].T - fitted)
 
     def draw(self, state: State, impact: Array, precision: Array, rng: Generator) -> None:
-        panel = self.panel
-        whitener = (impact * np.sqrt(precision)[:, None]).transpose(2, 0, 1)
-        targets = np.einsum("tij,tj->ti", whitener, panel.values[panel.first :]).ravel()
-        design = whitener.reshape(panel.periods, -1, 1) @ self._design()[:, None]
-        draw_drift(self.drift, state, [(design.reshape(len(targets), -1), targets)], rng)
+        values = np.ascontiguousarray(self.panel.values[self.panel.first :])
+        observed = whitened_var(impact, precision, self._design(), values)
+        draw_drift(self.drift, state, [observed], rng)
         state["residuals"] = self.residuals(state)
 
     def _by_equation(self, states: Array) -> Array:
