@@ -8,15 +8,24 @@ from svcli.cli import options as o
 from svcli.cli.delivery import Delivery, source_files
 from svcli.errors import InputError
 
+_KINDS = ("volatility", "levels", "history")
+
 
 def decompose(
     run_path: o.RunPath,
     what: Annotated[
         str,
-        Option(help="volatility: residual variances; history: the data, by shock."),
+        Option(
+            help="volatility: residual variances; history: the data, by shock; "
+            "levels: the data, as common and idiosyncratic parts."
+        ),
     ] = "volatility",
     shares: Annotated[bool, Option("--shares", help="As shares of the total.")] = False,
     by_shock: Annotated[bool, Option("--by-shock", help="Split the common part by shock.")] = False,
+    method: Annotated[
+        str | None,
+        Option(help="For levels: moving-average (the default), projection or projection:LAGS."),
+    ] = None,
     variable: o.Variables = None,
     identify: o.Identify = None,
     order: o.Order = None,
@@ -32,17 +41,23 @@ def decompose(
     from svcli.analysis.shocks import Shocks
     from svcli.output import figures
 
+    if what not in _KINDS:
+        raise InputError(f"--what {what}: choose from {', '.join(_KINDS)}.")
+    if (identify or order) and what != "history":
+        raise InputError("--identify and --order go with --what history.")
+    if method and what != "levels":
+        raise InputError("--method goes with --what levels.")
+    if by_shock and what == "levels":
+        raise InputError("To split the levels by shock, use --what history.")
     delivery, bands = Delivery(output, format, plot, shade), o.parse_quantiles(quantiles)
     with o.open_run(run_path, draws) as run:
         delivery.protect(source_files(run.sample))
         if what == "history":
             components = history_components(Shocks(run, identify, o.split_names(order)))
-        elif identify or order:
-            raise InputError("--identify and --order go with --what history.")
-        elif what == "volatility":
-            components = run.model.volatility_components(by_shock)
+        elif what == "levels":
+            components = run.model.level_components(method or "moving-average")
         else:
-            raise InputError(f"--what {what}: choose from volatility, history.")
+            components = run.model.volatility_components(by_shock)
         names = o.split_names(variable, run.sample.names)
         table = decomposition(run, components, names, shares, bands)
         figure = figures.components(run, table, what, shares, delivery.shading) if plot else None

@@ -1,0 +1,27 @@
+# Four monthly US series in an order-invariant VAR whose impact matrix drifts.
+# Try:  svcli fit spec.yaml -o run.h5;  svcli vol run.h5 --what correlation --plot correlations.png
+#       svcli irf run.h5 --date 1981-01 --date 2005-01 --plot irf.png
+model: oi-tvp-var-sv         # oi-var-sv holds the impact matrix constant
+
+data:
+  source: builtin:fred-md
+  start: 1960-02             # the first `lags` rows are initial conditions
+  end: 2019-12
+
+variables:
+  INDPRO: {transform: dlog, scale: 100}            # industrial production
+  UNRATE: diff                                     # unemployment rate
+  PCEPI: {transform: dlog, scale: 100}             # consumption prices
+  FEDFUNDS: diff                                   # federal funds rate
+
+lags: 6
+
+priors:
+  impact: {drift_shape: 3, drift_scale: 2e-4}      # an element's monthly step has an sd near 0.01
+
+sampler:                     # each chain runs warmup + draws * thin sweeps
+  chains: 2
+  warmup: 1000
+  draws: 1000
+  thin: 4
+  seed: 1

@@ -1,0 +1,107 @@
+"""The two linear regressions inside an index model: on its coefficients, and on its weights.
+
+The shocks are `impact` (n, n, T|1) times the residuals, independent with a `precision` (n, T).
+Time is the last axis of every array.
+"""
+
+import math
+
+import numpy as np
+
+from svcli.arrays import Array
+from svcli.kernels.dense import add_product
+from svcli.kernels.elementary import add_multiple
+from svcli.kernels.jit import jit
+from svcli.kernels.products import product, transposed
+
+
+def correlated_groups(residuals: Array, largest: int) -> list[Array]:
+    """Split the columns of `residuals` into groups, joining the most correlated first."""
+    size = residuals.shape[1]
+    lengths = np.linalg.norm(residuals, axis=0)
+    unit = residuals / np.where(lengths > 0, lengths, 1.0)
+    rows, columns = np.triu_indices(size, 1)
+    labels = np.arange(size)
+    for pair in np.argsort(-np.abs(unit.T @ unit)[rows, columns], kind="stable"):
+        joined = (labels == labels[rows[pair]]) | (labels == labels[columns[pair]])
+        if np.count_nonzero(joined) <= largest:
+            labels[joined] = labels[rows[pair]]
+    return [np.flatnonzero(labels == label) for label in np.unique(labels)]
+
+
+@jit
+def _inverse_covariance(impact: Array, precision: Array, i: int, j: int, out: Array) -> None:
+    """Element (i, j) of the inverse of the residuals' covariance, by date."""
+    for t in range(out.size):
+        out[t] = 0.0
+    for k in range(impact.shape[0]):
+        if impact.shape[2] > 1:
+            for t in range(out.size):
+                out[t] += impact[k, i, t] * impact[k, j, t] * precision[k, t]
+        elif impact[k, i, 0] * impact[k, j, 0] != 0.0:
+            add_multiple(out, impact[k, i, 0] * impact[k, j, 0], precision[k])
+
+
+@jit
+def group_information(design: Array, group: Array, impact: Array, precision: Array) -> Array:
+    """Of the coefficients of the g equations in `group`, each on its own `design` (g, k, T).
+
+    Returns (g k, g k), of which only the lower triangle is complete.
+    """
+    count, width, periods = design.shape
+    information = np.zeros((count * width, count * width))
+    weights, weighted = np.empty(periods), np.empty((width, periods))
+    block = np.zeros((width, width))
+    for i in range(count):
+        for j in range(i + 1):
+            _inverse_covariance(impact, precision, group[i], group[j], weights)
+            for b in range(width):
+                for t in range(periods):
+                    weighted[b, t] = design[j, b, t] * weights[t]
+            add_product(design[i], weighted, block)
+            for a in range(width):
+                for b in range(width):
+                    information[i * width + a, j * width + b] = block[a, b]
+                    block[a, b] = 0.0
+    return information
+
+
+@jit
+def weight_products(
+    loadings: Array,
+    past: Array,
+    indexes: Array,
+    members: Array,
+    impact: Array,
+    precision: Array,
+    shocks: Array,
+) -> Array:
+    """The log-likelihood's information in some weights, bordered below by its slope in them.
+
+    Weight c is that of variable `members[c]` in index `indexes[c]`. `loadings` is (n, p, r) and
+    `past`, the variables' lags, (p, n, T).
+    """
+    size, lags, rank = loadings.shape
+    count, periods = members.size, precision.shape[1]
+    products, effects = np.zeros((count + 1, count + 1)), np.empty((count + 1, periods))
+    transposed_loadings, root = transposed(loadings.reshape(size, lags * rank)), np.empty(periods)
+    for k in range(size):
+        reach = product(transposed_loadings, impact[k])  # how each lag of an index moves shock k
+        for t in range(periods):
+            root[t] = math.sqrt(precision[k, t])
+            effects[count, t] = root[t] * shocks[k, t]
+        for c in range(count):
+            effect = effects[c]
+            for t in range(periods):
+                effect[t] = 0.0
+            for lag in range(lags):
+                row, series = reach[lag * rank + indexes[c]], past[lag, members[c]]
+                if row.size > 1:
+                    for t in range(periods):
+                        effect[t] += row[t] * series[t]
+                else:
+                    add_multiple(effect, row[0], series)
+            for t in range(periods):
+                effect[t] *= root[t]
+        add_product(effects, effects, products)
+    return products

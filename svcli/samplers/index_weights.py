@@ -1,0 +1,162 @@
+"""Who belongs to each index, the prior of the weights, and their draws (Corsello, chapter 3)."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field, PositiveFloat
+
+from svcli.arrays import Array
+from svcli.errors import InputError, suggestion
+from svcli.kernels.dense import draw_normal
+from svcli.samplers.panel import Panel
+from svcli.spec.section import Section
+
+COMPONENT_NAMES = ("common", "idiosyncratic", "baseline")
+
+_WEAK_CORRELATION = 0.2  # of a first member with its block's principal component
+_LEAST_CORRELATION = 0.01
+_LEAST_UNEXPLAINED = 1e-4
+_SCALE_STEPS = 12
+_SCALE_SDS = (0.003, 0.5)
+_FLIP_SHARE = 0.1
+
+
+class WeightPrior(Section):
+    mean: float | None = Field(
+        None, description="Of each free weight; default: from the first principal component."
+    )
+    sd: PositiveFloat | None = Field(
+        None, description="Of each free weight; default: from a regression of that component."
+    )
+    spread: PositiveFloat = Field(1.0, description="Multiplies the default `sd`.")
+
+
+def index_members(blocks: Mapping[str, Sequence[str]], names: Sequence[str]) -> list[Array]:
+    """Each block's positions among the variables."""
+    for block, members in blocks.items():
+        if block in names or block in COMPONENT_NAMES:
+            kind = "variable" if block in names else "component"
+            raise InputError(f"`blocks`: the index '{block}' has a {kind}'s name. Rename it.")
+        if not members:
+            raise InputError(f"`blocks`: '{block}' is empty. List the members of that index.")
+        for member in members:
+            if member not in names:
+                raise InputError(
+                    f"`blocks`: '{block}' names '{member}', which is not a variable. "
+                    f"{suggestion(member, names)}"
+                )
+            if members.count(member) > 1:
+                raise InputError(f"`blocks`: '{block}' names '{member}' twice.")
+        for other in blocks:
+            if other != block and members[0] in blocks[other]:
+                raise InputError(
+                    f"`blocks`: '{members[0]}' has weight one in '{block}', so it cannot also be "
+                    f"in '{other}'. List first a member that is in no other index."
+                )
+    return [np.array([names.index(member) for member in block]) for block in blocks.values()]
+
+
+def component_weights(values: Array) -> tuple[Array, Array, float]:
+    """The weights of the first principal component of the correlations, with the first one one.
+
+    Also returns the standard errors of that component's regression on each column, and the first
+    column's correlation with it.
+    """
+    spread = values.std(axis=0)
+    roots, vectors = np.linalg.eigh(np.atleast_2d(np.corrcoef(values.T)))
+    correlations = math.sqrt(roots[-1]) * vectors[:, -1] * math.copysign(1.0, vectors[0, -1])
+    unit = spread[0] / max(correlations[0], _LEAST_CORRELATION) / spread
+    unexplained = np.maximum(1.0 - correlations**2, _LEAST_UNEXPLAINED)
+    errors = roots[-1] * unit * np.sqrt(unexplained / (len(values) - 2))
+    return correlations * unit, errors, correlations[0]
+
+
+class IndexWeights:
+    """The matrix B (r, n). Its cells that are not zero are listed index after index.
+
+    `rows` and `columns` place those cells; `leaders` are the ones fixed at one, `free` the rest.
+    """
+
+    def __init__(
+        self, panel: Panel, blocks: Mapping[str, Sequence[str]], prior: WeightPrior, training: Array
+    ) -> None:
+        self.names = tuple(blocks)
+        groups = index_members(blocks, panel.names)
+        sizes = [len(members) for members in groups]
+        self.rows = np.repeat(np.arange(len(sizes)), sizes)
+        self.columns = np.concatenate(groups)
+        self.leaders = np.cumsum(sizes) - sizes
+        self.free = np.delete(np.arange(len(self.rows)), self.leaders)
+        self.scale = panel.scale[self.columns[self.leaders]]  # an index has its leader's units
+        self._shape = (len(sizes), panel.size)
+
+        means, errors, fits = zip(
+            *(component_weights(training[:, members]) for members in groups), strict=True
+        )
+        self.means, self.sds = np.concatenate(means), prior.spread * np.concatenate(errors)
+        if prior.mean is not None:
+            self.means[:] = prior.mean
+        if prior.sd is not None:
+            self.sds[:] = prior.sd
+        self.means[self.leaders], self.sds[self.leaders] = 1.0, 0.0
+        self.notices = [
+            f"'{blocks[name][0]}' hardly moves with the other members of '{name}' (correlation "
+            f"{fit:.2f} with their principal component), so weights relative to it are poorly "
+            "determined. List a more typical member first."
+            for name, fit in zip(self.names, fits, strict=True)
+            if fit < _WEAK_CORRELATION
+        ]
+
+    def matrix(self, cells: Array) -> Array:
+        weights = np.zeros(self._shape)
+        weights[self.rows, self.columns] = cells
+        return weights
+
+    def draw_prior(self, rng: Generator) -> Array:
+        return self.matrix(rng.normal(self.means, self.sds))
+
+    def draw_step(self, cells: Array, information: Array, slope: Array, rng: Generator) -> Array:
+        """What to add to the `cells` for a draw from their normal conditional."""
+        free, step = self.free, np.zeros(len(cells))
+        if len(free):
+            prior_precision = self.sds[free] ** -2.0
+            shift = slope[free] - prior_precision * (cells - self.means)[free]
+            draw_normal(rng, information[np.ix_(free, free)] + np.diag(prior_precision), shift)
+            step[free] = shift
+        return step
+
+    def draw_scale(
+        self,
+        index: int,
+        cells: Array,
+        loadings: Array,
+        information: float,
+        slope: float,
+        rng: Generator,
+    ) -> float:
+        """A Metropolis draw of v in (loadings * v, free weights / v), of either sign.
+
+        Of the whole mean, only the leader's part changes, as if its weight were v: `information`
+        and `slope` are the likelihood's in that weight. `loadings` are in prior sds.
+        """
+        free = self.free[self.rows[self.free] == index]
+        weights, means = cells[free] / self.sds[free], self.means[free] / self.sds[free]
+        square, cross = float(weights @ weights), float(weights @ means)
+        size, power = float(np.vdot(loadings, loadings)), loadings.size - len(free)
+
+        def log_density(v: float) -> float:
+            likelihood = (v - 1.0) * (slope - 0.5 * information * (v - 1.0))
+            priors = (cross - 0.5 * square / v) / v - 0.5 * size * v * v
+            return likelihood + priors + power * math.log(abs(v))
+
+        sds = np.exp(rng.uniform(*np.log(_SCALE_SDS), _SCALE_STEPS))
+        signs = np.where(rng.random(_SCALE_STEPS) < _FLIP_SHARE, -1.0, 1.0)
+        factors = signs * np.exp(sds * rng.standard_normal(_SCALE_STEPS))
+        allowances = rng.standard_exponential(_SCALE_STEPS)
+        scale, current = 1.0, log_density(1.0)
+        for factor, allowance in zip(factors.tolist(), allowances.tolist(), strict=True):
+            if (density := log_density(scale * factor)) > current - allowance:
+                scale, current = scale * factor, density
+        return scale
