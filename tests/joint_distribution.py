@@ -20,6 +20,10 @@ def _features(model, state):
     for key, dims in model.stored.items():
         if "date" in dims:
             values[f"{key} steps"] = np.diff(state[key], axis=-1)
+            paths = state[key], values[f"{key} steps"]
+            values[f"{key} overall"] = np.array(
+                [np.tanh(x**k).mean() for x in paths for k in (1, 2)]
+            )
     values["shocks"] = model.shocks(state) * np.sqrt(model.precision(state))
     values["shocks' size"] = np.tanh(values["shocks"] ** 2).mean(axis=-1)
     return {

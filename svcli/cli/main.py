@@ -12,6 +12,7 @@ import typer
 from svcli import __version__
 from svcli.cli import (
     backtest,
+    classify,
     console,
     decompose,
     experiments,
@@ -36,6 +37,7 @@ for command in (
     fit.fit,
     results.summary,
     results.vol,
+    classify.classify,
     responses.irf,
     responses.fevd,
     decompose.decompose,

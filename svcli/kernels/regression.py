@@ -14,9 +14,9 @@ from svcli.kernels.dense import draw_normal, gram
 from svcli.kernels.elementary import add_multiple, dot
 from svcli.kernels.jit import jit
 
-# A coefficient joins its equation's block when the data give more than this share of its
-# prior precision. The others are nearly independent, and are drawn one at a time.
-BLOCK_THRESHOLD = 0.1
+# A coefficient joins its equation's block when its precision from the data is more than this
+# times its prior's. The others are nearly independent, and are drawn one at a time.
+BLOCK_THRESHOLD = 1.0
 
 
 @jit
@@ -169,3 +169,13 @@ def draw_coefficients(
                     variances[i], deviations[i], score, change,
                 )  # fmt: skip
         _subtract_fit(impact[:, i], change, shocks)
+
+
+@jit
+def likelihood_gain(loss: Array, precision: Array, shocks: Array) -> float:
+    """The change of the log-likelihood if `loss` is taken from the shocks."""
+    total = 0.0
+    for j in range(shocks.shape[0]):
+        for t in range(shocks.shape[1]):
+            total += precision[j, t] * loss[j, t] * (shocks[j, t] - 0.5 * loss[j, t])
+    return total

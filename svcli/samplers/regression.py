@@ -6,9 +6,11 @@ import numpy as np
 from numpy.random import Generator
 
 from svcli.arrays import Array
-from svcli.kernels.regression import draw_coefficients
+from svcli.kernels.regression import draw_coefficients, likelihood_gain
 from svcli.samplers.parts import State, apply_impact
 from svcli.samplers.shrinkage import Shrinkage
+
+_PINNED = 2.0  # a coefficient with more data precision than this times its prior's is not stretched
 
 
 class Design:
@@ -54,14 +56,14 @@ def draw_regression(
         deviations[:], shocks[:] = before
 
     def decide(change: Array, log_ratio: float) -> bool:
-        loss = apply_impact(impact, (change.astype(np.float32) @ design.narrow).astype(np.float64))
-        weighted = precision * loss
-        log_ratio += float(np.vdot(weighted, shocks) - 0.5 * np.vdot(weighted, loss))
+        loss = apply_impact(narrow_impact, change.astype(np.float32) @ design.narrow)
+        log_ratio += likelihood_gain(loss, precision, shocks)
         accepted = -rng.standard_exponential() < log_ratio
         if accepted and (allowed is None or allowed(deviations + change)):
             np.subtract(shocks, loss, out=shocks)
             return True
         return False
 
-    shrinkage.stretch(state, deviations, information * variances, decide, rng)
+    narrow_impact = impact.astype(np.float32)
+    shrinkage.stretch(state, deviations, information * variances / _PINNED, decide, rng)
     shrinkage.draw(state, deviations, rng)

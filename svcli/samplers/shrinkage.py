@@ -11,6 +11,8 @@ from svcli.arrays import Array
 from svcli.kernels.horseshoe import draw_global_variances, draw_local_variances, stretch_group
 from svcli.samplers.parts import State
 
+_STRETCHES = 3  # proposals a sweep; a large group is chosen more often
+
 
 @dataclass(frozen=True)
 class Group:
@@ -39,6 +41,7 @@ class Shrinkage:
         for number, members in enumerate(self.members):
             self.index[members] = number
         self.scales = np.array([0.0 if group.fixed else group.scale for group in self.groups])
+        self._turns = np.cumsum(np.sqrt([len(m) for m in self.members]) * (self.scales > 0))
 
     def start(self, rng: Generator) -> State:
         overall = [g.fixed or g.start * rng.lognormal() for g in self.groups]
@@ -79,10 +82,11 @@ class Shrinkage:
         `deviations` changes in place; `signal` is as in `stretch_group`.
         """
         flat, local = deviations.reshape(-1), state[self.local_key].reshape(-1)
-        for number, members in enumerate(self.members):
-            scale, overall = self.scales[number], state[self.key][number]
-            if not scale:
-                continue
+        if not self._turns.any():
+            return
+        for number in np.searchsorted(self._turns, self._turns[-1] * rng.random(_STRETCHES)):
+            members, scale = self.members[number], self.scales[number]
+            overall = state[self.key][number]
             strength = signal.reshape(-1)[members] if self.horseshoe else np.zeros(len(members))
             pinned = np.count_nonzero(strength >= 1.0) if self.horseshoe else len(members) / 4
             ratio = math.exp(3.0 * rng.standard_normal() / math.sqrt(pinned + 4.0))

@@ -1,0 +1,256 @@
+"""The SV-in-mean VAR with time-varying classification (Davidson, Hou and Koop)."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+from numpy.random import Generator
+
+from svcli.arrays import Array
+from svcli.errors import InputError
+from svcli.kernels.markov import by_regime
+from svcli.models.base import Model
+from svcli.models.svm_dynamics import Dynamics
+from svcli.models.svm_spec import UncertaintySpec, read_blocks
+from svcli.models.system import Future, Identification, System
+from svcli.models.views import Components
+from svcli.samplers.ar1_volatility import Ar1Volatility
+from svcli.samplers.classification import Classification, common_of
+from svcli.samplers.common_volatility import COMMON, CommonVolatility, InMean, with_lags
+from svcli.samplers.horseshoe_impact import HorseshoeFreeImpact, HorseshoeTriangularImpact
+from svcli.samplers.lag_mean import LagMean, LatentRegressors
+from svcli.samplers.parts import Draws, Part, State, View
+from svcli.samplers.row_matching import RowMatching
+
+
+class UncertaintyVar(Model):
+    """Measures macro and financial uncertainty, and their effects, in one large VAR."""
+
+    schema = UncertaintySpec
+    citations = (
+        "Davidson, Hou and Koop (2022), Investigating economic uncertainty using stochastic "
+        "volatility in mean VARs",
+    )
+    schemes = ("uncertainty", "heteroskedasticity", "cholesky")
+    convergence_paths = ("uncertainty", "variance")
+    uses_blocks = True
+    spec: UncertaintySpec
+    mean: LagMean
+    impact: HorseshoeFreeImpact | HorseshoeTriangularImpact
+    volatility: Ar1Volatility
+
+    def assemble(self) -> None:
+        panel, priors, options = self.panel, self.spec.priors, self.spec.model
+        if options.feedback_lags > panel.lags:
+            raise InputError("`feedback_lags` cannot be more than `lags`.")
+        if priors.coefficients.intercept_variance or not self.spec.data.standardize:
+            self.notices.append(
+                "Only centred series without an intercept pin the level of uncertainty. Here it "
+                "may drift, and the gap between the blocks' levels then drives the classification."
+            )
+        self.blocks, self.classes = read_blocks(self.spec, panel.names)
+        self.mean = LagMean(panel, priors.coefficients, latent=self._in_mean_terms())
+        self.volatility = Ar1Volatility(panel, priors.volatility)
+        self.common = CommonVolatility(
+            panel, priors.uncertainty, self.blocks, options.state_lags, options.feedback_lags
+        )
+        self.classification = Classification(
+            panel, priors.classification, self.blocks, self.classes
+        )
+        if options.impact == "triangular":
+            self.impact = HorseshoeTriangularImpact(panel, priors.impact)
+            self.schemes = ("uncertainty", "cholesky")
+            return
+        self.impact = HorseshoeFreeImpact(panel, priors.impact)
+        self.matching = RowMatching(self.classes, np.sqrt(panel.ar_variances))
+        for one, other in combinations(self.blocks, 2):
+            if len(self.spec.blocks[one]) == len(self.spec.blocks[other]):
+                self.notices.append(
+                    f"Blocks {one} and {other} have equal sizes, so the likelihood leaves their "
+                    "labels open. Check in `svcli decompose` that each drives its own variables."
+                )
+
+    def parts(self) -> list[Part]:
+        return [*super().parts(), self.common, self.classification]
+
+    def _in_mean_terms(self) -> LatentRegressors:
+        """Appendix B.1: a block's effect on its own variables is shrunk apart from the others."""
+        lags, variances = range(self.spec.model.volatility_lags + 1), self.panel.ar_variances
+        own = self.classes[:, None] == np.arange(len(self.blocks))
+        spread = self.panel.values.var(axis=0)[:, None]
+        base = np.where(own, spread, variances[:, None] / ((variances / spread[:, 0]) @ own))
+        return LatentRegressors(
+            [f"{block}.l{lag}" for lag in lags for block in self.blocks],
+            np.hstack([base / (lag + 1) ** 2 for lag in lags]),
+            [("own block", np.tile(own, len(lags))), ("other block", np.tile(~own, len(lags)))],
+        )
+
+    # Sampling
+
+    def start(self, rng: Generator) -> State:
+        """h starts at its block's log squared residuals, scaled and smoothed at random."""
+        state = super().start(rng)
+        squares = state["residuals"] ** 2
+        logs = np.log(squares / squares.mean(axis=1, keepdims=True) + 0.05)
+        paths = np.array([logs[self.classes == g].mean(axis=0) for g in range(len(self.blocks))])
+        for path in paths:
+            window = np.hanning(min(rng.integers(3, 25), len(path)))
+            path[:] = np.convolve(path - path.mean(), window / window.sum(), "same")
+            path[:] = rng.uniform(0.3, 1.7) * path + rng.normal(0.0, 0.5)
+        self.common.place(state, paths)
+        self.refresh(state)
+        return state
+
+    def _regressors(self, state: State) -> Array:
+        return with_lags(state[COMMON].T, self.spec.model.volatility_lags).T
+
+    def refresh(self, state: State) -> None:
+        self.mean.design.fill(self.mean.latent_rows, self._regressors(state))
+        super().refresh(state)
+
+    def _common_part(self, state: State) -> Array:
+        return by_regime(state[COMMON], state["classification"])
+
+    def precision(self, state: State) -> Array:
+        return np.asarray(np.exp(-state["log_variance"] - self._common_part(state)))
+
+    def sweep(self, state: State, rng: Generator) -> None:
+        precision = self.precision(state)
+        self.mean.draw(state, self.impact.matrix(state), precision, rng)
+        self.impact.draw(state, precision, rng)
+        self._draw_common(state, precision, rng)
+        self.common.draw_parameters(state, rng)
+        squares = self.shocks(state) ** 2
+        self.classification.draw(
+            state, squares * np.exp(-state["log_variance"]), state[COMMON], rng
+        )
+        self.volatility.draw(state, squares * np.exp(-self._common_part(state)), rng)
+        if isinstance(self.impact, HorseshoeFreeImpact):
+            rows, level_terms = self.volatility.rows, self.volatility.level_terms(state)
+            state["log_variance"] += self.impact.rescale_rows(state, rows, level_terms, rng)[
+                :, None
+            ]
+
+    def _draw_common(self, state: State, precision: Array, rng: Generator) -> None:
+        impact, effects = state["impact"], state["coefficients"][:, self.mean.latent_rows]
+        without = state["residuals"] + effects @ self._regressors(state)
+        own = precision * by_regime(np.exp(state[COMMON]), state["classification"])
+        data = InMean(impact @ without, impact @ effects, state["classification"], own)
+        self.common.draw_paths(state, data, self.classes, rng)
+        regressors = self._regressors(state)
+        self.mean.design.fill(self.mean.latent_rows, regressors)
+        state["residuals"] = without - effects @ regressors
+
+    def adapt(self, state: State, sweep: int, warmup: int, rng: Generator) -> None:
+        super().adapt(state, sweep, warmup, rng)
+        self.common.adapt(state)
+
+    def simulate(self, state: State, rng: Generator) -> None:
+        """h depends on the data, so it is drawn anew with them."""
+        panel, blocks = self.panel, len(self.blocks)
+        draws = {key: value[None] for key, value in self.as_draw(state).items()}
+        law, common = self._dynamics(draws).simulate(
+            (panel.values[None, : panel.first], np.zeros((1, 0, blocks))),
+            self.mean.intercepts(draws),
+            self._idiosyncratic_loadings(draws, draws["log_variance"]),
+            draws["classification"],
+            rng,
+            rng.normal(0.0, self.common.prior.initial_variance**0.5, blocks),
+        )
+        state[COMMON] = common[0].T.copy()
+        panel.replace(np.vstack([panel.values[: panel.first], law.paths()[0]]))
+        self.refresh(state)
+
+    # Analysis
+
+    def _dynamics(self, draws: Draws) -> Dynamics:
+        coefficients, own = draws["coefficients"], draws["state_coefficients"]
+        return Dynamics(
+            coefficients[:, :, self.mean.lag_rows],
+            coefficients[:, :, self.mean.latent_rows],
+            own[:, :, : self.common.split],
+            own[:, :, self.common.split :],
+            draws["state_covariance"],
+        )
+
+    def _idiosyncratic_loadings(self, draws: Draws, log_variances: Array) -> Array:
+        inverse = np.linalg.inv(self.impact.matrices(draws))
+        return np.asarray(inverse * np.exp(0.5 * log_variances)[:, :, None, :])
+
+    def log_variances(self, draws: Draws) -> Array:
+        return np.asarray(draws["log_variance"] + common_of(draws[COMMON], draws["classification"]))
+
+    def residuals(self, draws: Draws) -> Array:
+        regressors = with_lags(draws[COMMON], self.spec.model.volatility_lags)
+        in_mean = regressors @ self._dynamics(draws).effects.swapaxes(1, 2)
+        return np.asarray(super().residuals(draws) - in_mean)
+
+    def innovations(self, draws: Draws, identification: Identification) -> Array:
+        own = self.common.innovations(draws, self.values(draws))
+        joint = own @ self._dynamics(draws).joint()[1].swapaxes(1, 2)
+        joint[:, :, : self.panel.size] += self.residuals(draws)
+        return np.asarray(joint)
+
+    def system(self, draws: Draws, dates: Array, identification: Identification) -> System:
+        """Either the uncertainty shocks or the variables' own; the others are the remainder."""
+        count, featured = len(self.blocks), identification.scheme == "uncertainty"
+        own = super().system(draws, dates, identification)
+        lags, exposure = self._dynamics(draws).joint()
+        order = identification.positions(self.blocks) if featured else np.arange(count)
+        factor = np.linalg.cholesky(draws["state_covariance"][:, order][:, :, order])
+        uncertain = (exposure[:, :, order] @ factor)[:, None].repeat(len(dates), axis=1)
+        economic = np.pad(own.loading, [(0, 0), (0, 0), (0, count), (0, 0)])
+        joint = replace(
+            own,
+            responses=(*own.responses, *self.blocks),
+            lags=lags[:, None],
+            loading=economic,
+            readout=np.diag(np.append(self.panel.scale, np.ones(count)))[None],
+            remainder=uncertain,
+            remainder_name="uncertainty",
+        )
+        if not featured:
+            return joint
+        return replace(
+            joint,
+            shocks=tuple(self.blocks[g] for g in order),
+            loading=uncertain,
+            impulse=factor.diagonal(0, 1, 2)[:, None],
+            remainder=economic,
+            remainder_name="economic",
+        )
+
+    def future(self, draws: Draws, horizon: int, rng: Generator) -> Future:
+        law, _ = self._dynamics(draws).simulate(
+            (self.values(draws)[:, -self.panel.lags :], draws[COMMON]),
+            self.mean.forward(draws, horizon, rng)[0],
+            self._idiosyncratic_loadings(draws, self.volatility.forward(draws, horizon, rng)),
+            self.classification.forward(draws, horizon, rng),
+            rng,
+        )
+        return law
+
+    def paths(self) -> dict[str, View]:
+        own = View(self.panel.names, lambda draws: np.exp(0.5 * draws["log_variance"]))
+        return super().paths() | {"idiosyncratic": own}
+
+    def memberships(self) -> tuple[list[str], Components]:
+        """The unclassified variables, and whether each is in each block."""
+        rows, numbers = self.classification.rows, np.arange(len(self.blocks))
+        inside = Components(self.blocks, lambda d: d["classification"][:, :, rows, None] == numbers)
+        return [self.panel.names[i] for i in rows], inside
+
+    def volatility_components(self, by_shock: bool) -> Components:
+        """A block's part is the variance that would go if its h were at its sample minimum."""
+        if by_shock:
+            return super().volatility_components(by_shock)
+
+        def read(draws: Draws) -> Array:
+            members, total = draws["classification"], np.exp(self.log_variances(draws))
+            excess = draws[COMMON] - draws[COMMON].min(axis=1, keepdims=True)
+            calm = total * np.exp(-common_of(excess, members))
+            parts = [(total - calm) * (members == g) for g in range(len(self.blocks))] + [calm]
+            reach = (np.linalg.inv(draws["impact"]).swapaxes(1, 2) * self.panel.scale) ** 2
+            return np.stack([part @ reach for part in parts], axis=-1)
+
+        return Components([*self.blocks, "idiosyncratic"], read)

@@ -1,0 +1,242 @@
+"""Common log-variances that follow a VAR with feedback (Davidson, Hou and Koop, equation 6)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field, PositiveFloat
+
+from svcli.arrays import Array
+from svcli.errors import InputError
+from svcli.kernels.common_paths import Groups, add_windows, draw_common_path
+from svcli.kernels.dense import draw_normal
+from svcli.kernels.drift_covariance import draw_wishart_root
+from svcli.samplers.panel import Panel, lagged
+from svcli.samplers.parts import Draws, Part, State, View, pair_labels, stored_view
+from svcli.spec.section import Section
+
+COMMON = "common_log_variance"
+_TYPICAL = "typical_common_log_variance"  # the warm-up's running mean, for the mass matrix
+_MEMORY = 50
+
+
+class CommonVolatilityPrior(Section):
+    persistence_mean: float = Field(0.8, description="Prior mean of each block's first own lag.")
+    lag_sd: PositiveFloat = Field(0.2, description="Prior sd of the coefficients on lags of h.")
+    feedback_sd: PositiveFloat = Field(0.4, description="Prior sd of those on the variables.")
+    innovation_variance: PositiveFloat = Field(0.01, description="Prior mean, for each block.")
+    degrees_of_freedom: PositiveFloat = Field(10.0, description="Of its inverse-Wishart prior.")
+    initial_variance: PositiveFloat = Field(1.0, description="Of h at the first date.")
+
+
+def with_lags(common: Array, lags: int) -> Array:
+    """[h_t, ..., h_{t-lags}] for `common` (..., T, G), with zeros before the first date."""
+    padding = np.zeros((*common.shape[:-2], lags, common.shape[-1]))
+    padded = np.concatenate([padding, common], axis=-2)
+    return np.concatenate([common, lagged(padded, lags, lags)], axis=-1)
+
+
+def _oldest_first(matrix: Array, blocks: int) -> Array:
+    """Columns laid out as `with_lags`, in the order of a window."""
+    return matrix.reshape(len(matrix), -1, blocks)[:, ::-1].reshape(matrix.shape)
+
+
+def _outer_products(rows: Array) -> Array:
+    return np.asarray(rows[:, :, None] * rows[:, None, :]).reshape(len(rows), -1)
+
+
+@dataclass(frozen=True)
+class InMean:
+    """The shocks are `shocks` (n, T) - `effects` @ [h_t; ...; h_{t-q}].
+
+    `members` are their blocks, and `precision` is theirs without the common part.
+    """
+
+    shocks: Array
+    effects: Array
+    members: Array
+    precision: Array
+
+    def grouped(self, groups: Array, loadings: Array, precision: Array) -> Groups:
+        effects = _oldest_first(self.effects, loadings.shape[1])
+        products, size = _outer_products(effects), effects.shape[1]
+        shape = (self.shocks.shape[1], len(loadings))
+        counts, squares = np.empty(shape), np.empty(shape)
+        crosses, grams = np.empty((*shape, size)), np.empty((*shape, size, size))
+        for c in range(len(loadings)):
+            rows = (groups == c).any(axis=1)
+            inside, shocks = groups[rows] == c, self.shocks[rows]
+            weights = inside * precision[rows]
+            grams[:, c] = (weights.T @ products[rows]).reshape(-1, size, size)
+            weights *= shocks
+            crosses[:, c] = weights.T @ effects[rows]
+            counts[:, c], squares[:, c] = inside.sum(axis=0), (weights * shocks).sum(axis=0)
+        return loadings, counts, squares, crosses, grams
+
+
+class CommonVolatility(Part):
+    def __init__(
+        self,
+        panel: Panel,
+        prior: CommonVolatilityPrior,
+        blocks: Sequence[str],
+        state_lags: int,
+        feedback_lags: int,
+    ) -> None:
+        super().__init__(panel)
+        self.prior, self.blocks, self.count = prior, blocks, len(blocks)
+        self.state_lags, self.feedback_lags = state_lags, feedback_lags
+        if prior.degrees_of_freedom <= self.count + 1:
+            raise InputError(
+                f"With {self.count} blocks, priors.uncertainty.degrees_of_freedom must be above "
+                f"{self.count + 1}."
+            )
+        excess = prior.degrees_of_freedom - self.count - 1
+        self.prior_scale = excess * prior.innovation_variance * np.eye(self.count)
+        self.split = self.count * state_lags  # lags of h come first, then those of the variables
+        self.labels = [
+            f"{name}.l{lag}"
+            for names, lags in ((blocks, state_lags), (panel.names, feedback_lags))
+            for lag in range(1, lags + 1)
+            for name in names
+        ]
+        self.prior_mean = prior.persistence_mean * np.eye(self.count, len(self.labels))
+        on_lags = np.arange(len(self.labels)) < self.split
+        self.prior_sd = np.tile(np.where(on_lags, prior.lag_sd, prior.feedback_sd), (self.count, 1))
+        self.stored = {
+            COMMON: ("date", "block"),
+            "state_coefficients": ("block", "state_regressor"),
+            "state_covariance": ("block", "other_block"),
+        }
+        self.coordinates = {"block": blocks, "other_block": blocks, "state_regressor": self.labels}
+
+    def _state(self, coefficients: Array, covariance: Array) -> State:
+        flat = np.zeros((self.count, self.panel.periods))
+        values = (flat, coefficients, covariance)
+        return dict(zip(self.stored, values, strict=True)) | {_TYPICAL: flat.copy()}
+
+    def start(self, rng: Generator) -> State:
+        """With flat paths, which the model replaces through `place`."""
+        return self._state(self.prior_mean.copy(), np.diag(rng.uniform(0.02, 0.1, self.count)))
+
+    def draw_prior(self, rng: Generator) -> State:
+        """The parameters. The paths depend on the data, so the model simulates them with it."""
+        covariance = self._draw_covariance(np.zeros((0, self.count)), rng)
+        return self._state(rng.normal(self.prior_mean, self.prior_sd), covariance)
+
+    def place(self, state: State, paths: Array) -> None:
+        state[COMMON], state[_TYPICAL] = paths.copy(), paths.copy()
+
+    def adapt(self, state: State) -> None:
+        state[_TYPICAL] += (state[COMMON] - state[_TYPICAL]) / _MEMORY
+
+    def regressors(self, common: Array, values: Array) -> Array:
+        """For `common` (..., T, G) and the panel's `values` (...|1, rows, n)."""
+        own = with_lags(common, self.state_lags)[..., self.count :]
+        feedback = lagged(values, self.feedback_lags, self.panel.first)
+        return np.concatenate(
+            [own, np.broadcast_to(feedback, (*own.shape[:-1], feedback.shape[-1]))], -1
+        )
+
+    def innovations(self, draws: Draws, values: Array) -> Array:
+        """(D, T, G); at the first date, h itself."""
+        fitted = self.regressors(draws[COMMON], values) @ draws["state_coefficients"].swapaxes(1, 2)
+        fitted[:, 0] = 0.0
+        return np.asarray(draws[COMMON] - fitted)
+
+    def draw_parameters(self, state: State, rng: Generator) -> None:
+        targets = state[COMMON].T[1:]
+        regressors = self.regressors(state[COMMON].T, self.panel.values)[1:]
+        weights = np.linalg.inv(state["state_covariance"])
+        precision = np.kron(weights, regressors.T @ regressors) + np.diag(
+            self.prior_sd.ravel() ** -2
+        )
+        shift = (weights @ targets.T @ regressors + self.prior_mean / self.prior_sd**2).ravel()
+        draw_normal(rng, precision, shift)
+        state["state_coefficients"] = shift.reshape(self.prior_mean.shape)
+        errors = targets - regressors @ state["state_coefficients"].T
+        state["state_covariance"] = self._draw_covariance(errors, rng)
+
+    def _draw_covariance(self, errors: Array, rng: Generator) -> Array:
+        scale, degrees = self.prior_scale + errors.T @ errors, self.prior.degrees_of_freedom
+        root = draw_wishart_root(rng, scale, degrees + len(errors))
+        return np.asarray(root @ root.T)
+
+    def path_prior(self, state: State, width: int = 0) -> tuple[Array, Array]:
+        """The precision band and shift of the flat path, given the data."""
+        panel, count, coefficients = self.panel, self.count, state["state_coefficients"]
+        band = np.zeros((count * panel.periods, max(width, self.split + count)))
+        shift = np.zeros(len(band))
+        band[:count, -1] = 1.0 / self.prior.initial_variance
+        steps = _oldest_first(np.hstack([np.eye(count), -coefficients[:, : self.split]]), count)
+        weighted = np.linalg.solve(state["state_covariance"], steps)
+        feedback = lagged(panel.values, self.feedback_lags, panel.first)
+        crosses = feedback @ (coefficients[:, self.split :].T @ weighted)
+        add_windows((steps.T @ weighted)[None], crosses, 1, band, shift)
+        return band, shift
+
+    def _add_idiosyncratic_priors(
+        self, state: State, totals: Array, shares: Array, band: Array, shift: Array
+    ) -> None:
+        """The AR(1) densities of `totals` (n, T) less `shares` (n, G) @ h, as a function of h."""
+        persistence, variance = state["persistence"][:, None], state["volatility_variance"][:, None]
+        first = shares * (1.0 - persistence**2) / variance
+        add_windows((first.T @ shares)[None], totals[:, :1].T @ first, 0, band, shift[: self.count])
+        steps = np.hstack([-persistence * shares, shares])
+        crosses = np.zeros((self.panel.periods, 2 * self.count))
+        crosses[1:] = (totals[:, 1:] - persistence * totals[:, :-1]).T @ (steps / variance)
+        add_windows((steps.T @ (steps / variance))[None], crosses, 1, band, shift)
+
+    def _move(
+        self, state: State, prior: tuple[Array, Array], shocks: Groups, rng: Generator
+    ) -> None:
+        """One Hamiltonian move, with the expected information at a typical h as the mass."""
+        loadings, counts, _, crosses, grams = shocks
+        information = np.einsum(
+            "ct,tcab->tab", np.exp(-loadings @ state[_TYPICAL]), grams, order="C"
+        )
+        own = 0.5 * counts @ _outer_products(loadings)
+        information[:, -self.count :, -self.count :] += own.reshape(-1, self.count, self.count)
+        mass, path = prior[0].copy(), state[COMMON].T.flatten()
+        add_windows(information, np.zeros(crosses[:, 0].shape), 0, mass, np.zeros(len(path)))
+        draw_common_path(rng, mass, *prior, shocks, path)
+        state[COMMON] = path.reshape(self.panel.periods, -1).T.copy()
+
+    def draw_paths(self, state: State, data: InMean, classes: Array, rng: Generator) -> None:
+        """Move h with the idiosyncratic paths fixed, and then with those paths giving way.
+
+        The first serves its quick wiggles. The second serves its slow swings, which the data
+        cannot tell from a swing of all the idiosyncratic paths. A path gives way to its own
+        block's h, or to the average of the blocks if its shock switches among them (`classes`).
+        """
+        count, identity = self.count, np.eye(self.count)
+        band, shift = self.path_prior(state, data.effects.shape[1])
+        self._move(state, (band, shift), data.grouped(data.members, identity, data.precision), rng)
+
+        switching = (classes == count)[:, None]
+        shares = np.vstack([identity, identity.mean(axis=0)])[classes]
+        given = shares @ state[COMMON]
+        totals = state["log_variance"] + given
+        self._add_idiosyncratic_priors(state, totals, shares, band, shift)
+        loadings = np.vstack([identity - identity.mean(axis=0), np.zeros(count)])
+        groups = np.where(switching, data.members, count)
+        shocks = data.grouped(groups, loadings, data.precision * np.exp(-given))
+        self._move(state, (band, shift), shocks, rng)
+        state["log_variance"] = totals - shares @ state[COMMON]
+
+    def parameters(self) -> dict[str, View]:
+        units = np.concatenate([np.ones(self.split), np.tile(self.panel.scale, self.feedback_lags)])
+
+        def read(draws: Draws) -> Array:
+            return np.asarray(draws["state_coefficients"] / units).reshape(-1, self.prior_mean.size)
+
+        return {
+            "state_coefficients": View(pair_labels(self.blocks, self.labels), read),
+            "state_covariance": stored_view(
+                "state_covariance", pair_labels(self.blocks, self.blocks)
+            ),
+        }
+
+    def paths(self) -> dict[str, View]:
+        return {"uncertainty": View(self.blocks, lambda draws: np.exp(0.5 * draws[COMMON]))}

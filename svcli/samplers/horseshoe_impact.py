@@ -1,0 +1,81 @@
+"""A constant B0 whose free elements have a horseshoe prior (Davidson, Hou and Koop, B.1)."""
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field, PositiveFloat
+
+from svcli.arrays import Array
+from svcli.samplers.free_impact import FreeImpact, FreeImpactPrior
+from svcli.samplers.panel import Panel
+from svcli.samplers.parts import State, View, stored_view
+from svcli.samplers.shrinkage import Group, Shrinkage
+from svcli.samplers.triangular_impact import TriangularImpact, TriangularPrior
+from svcli.spec.section import Section
+
+_KEY = "impact_shrinkage"
+
+
+class HorseshoeImpactPrior(Section):
+    scale: PositiveFloat = Field(
+        1.0, description="Half-Cauchy scale of the global variance's root."
+    )
+
+
+def _shrinkage(free: Array, prior: HorseshoeImpactPrior) -> Shrinkage:
+    return Shrinkage(
+        _KEY, np.ones(free.shape), [Group("impact", free, prior.scale, start=0.1)], True
+    )
+
+
+class HorseshoeFreeImpact(FreeImpact):
+    def __init__(self, panel: Panel, prior: HorseshoeImpactPrior) -> None:
+        super().__init__(panel, FreeImpactPrior(diagonal_mean=0.0))
+        self.shrinkage = _shrinkage(np.ones(self.means.shape, bool), prior)
+        self.stored[_KEY] = ("impact_group",)
+        self.coordinates["impact_group"] = self.shrinkage.labels
+        self.row_keys += (self.shrinkage.local_key,)
+
+    def variances(self, state: State) -> Array:
+        return self.shrinkage.variances(state)
+
+    def start(self, rng: Generator) -> State:
+        state = super().start(rng) | self.shrinkage.start(rng)
+        state[self.shrinkage.local_key] += state["impact"] ** 2 / state[_KEY]
+        return state
+
+    def draw_prior(self, rng: Generator) -> State:
+        state = self.shrinkage.draw_prior(rng)
+        return state | {"impact": rng.normal(0.0, np.sqrt(self.variances(state)))}
+
+    def draw(self, state: State, precision: Array, rng: Generator) -> None:
+        super().draw(state, precision, rng)
+        self.shrinkage.draw(state, state["impact"], rng)
+
+    def parameters(self) -> dict[str, View]:
+        return super().parameters() | {_KEY: stored_view(_KEY, self.shrinkage.labels)}
+
+
+class HorseshoeTriangularImpact(TriangularImpact):
+    def __init__(self, panel: Panel, prior: HorseshoeImpactPrior) -> None:
+        super().__init__(panel, TriangularPrior())
+        self.shrinkage = _shrinkage(np.tri(panel.size, k=-1, dtype=bool), prior)
+        self.stored[_KEY] = ("impact_group",)
+        self.coordinates["impact_group"] = self.shrinkage.labels
+
+    def variances(self, state: State) -> Array:
+        return self.shrinkage.variances(state)
+
+    def start(self, rng: Generator) -> State:
+        return super().start(rng) | self.shrinkage.start(rng)
+
+    def draw_prior(self, rng: Generator) -> State:
+        state = self.shrinkage.draw_prior(rng)
+        free = np.tril(rng.normal(0.0, np.sqrt(self.variances(state))), -1)
+        return state | {"impact": np.eye(self.panel.size) + free}
+
+    def draw(self, state: State, precision: Array, rng: Generator) -> None:
+        super().draw(state, precision, rng)
+        self.shrinkage.draw(state, state["impact"], rng)
+
+    def parameters(self) -> dict[str, View]:
+        return super().parameters() | {_KEY: stored_view(_KEY, self.shrinkage.labels)}

@@ -1,0 +1,40 @@
+import pytest
+
+from svcli.samplers import common_volatility
+from tests.building import make_model, noise
+from tests.joint_distribution import assert_right, assert_wrong
+
+PRIORS = {
+    "coefficients": {"scale": 0.2, "intercept_variance": 0.5},
+    "volatility": {"persistence_mean": 0.5, "max_persistence": 0.9, "variance_scale": 2},
+    "uncertainty": {"persistence_mean": 0.4, "feedback_sd": 0.05, "innovation_variance": 0.4},
+    "classification": {"stay": 2},
+}
+
+
+def tiny(impact="unrestricted"):
+    model = {"type": "svm-var", "impact": impact, "volatility_lags": 1}
+    blocks = {"macro": ["a"], "financial": ["c"], "unclassified": ["b"]}
+    return make_model(model, noise(7, 3), blocks=blocks, priors=PRIORS)
+
+
+@pytest.mark.parametrize("impact", ["unrestricted", "triangular"])
+def test_the_sweep_keeps_the_joint_distribution(impact):
+    assert_right(tiny(impact), chains=100, length=12, reference=800)
+
+
+def test_it_fails_without_the_normalizing_term_of_the_variance(monkeypatch):
+    exact = common_volatility.draw_common_path
+
+    def dropped(rng, mass, band, shift, shocks, path):
+        return exact(rng, mass, band, shift, (shocks[0], 0 * shocks[1], *shocks[2:]), path)
+
+    monkeypatch.setattr(common_volatility, "draw_common_path", dropped)
+    assert_wrong(tiny(), chains=40, length=10, reference=400)
+
+
+def test_it_fails_without_the_idiosyncratic_priors(monkeypatch):
+    monkeypatch.setattr(
+        common_volatility.CommonVolatility, "_add_idiosyncratic_priors", lambda *known: None
+    )
+    assert_wrong(tiny(), chains=40, length=10, reference=400)
