@@ -1,5 +1,6 @@
 """Chan, Koop and Yu (2024), Table 5 at horizon 1; and warm starts against cold ones."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -59,7 +60,9 @@ def warm_against_cold(workshop: Workshop, warm: Backtest) -> Iterator[dict[str, 
     colds = [
         run(workshop, f"cold-{seed}", LONG, f"sampler.seed={seed}", cold=True) for seed in (2, 3)
     ]
-    comparison = Comparison([warm, *colds], Selection())
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The files have different origins")
+        comparison = Comparison([warm, *colds], Selection())
     for name in [*PAPER, "joint"]:
         ours, one, other = comparison.cells["log_score"][:, comparison.names.index(name), 0]
         gaps = ours - (one + other) / 2

@@ -140,8 +140,8 @@ class Comparison:
     def _read(self, backtest: Backtest, dates: pd.PeriodIndex, kernel: bool) -> dict[str, Array]:
         results = backtest.results
         origins = backtest.sample.dates[np.array(backtest.schedule.origins)].get_indexer(dates)
-        horizons = [backtest.schedule.horizons.index(horizon) for horizon in self.horizons]
-        where = np.ix_(origins, horizons, [backtest.sample.names.index(n) for n in self.names])
+        horizons = np.searchsorted(backtest.schedule.horizons, self.horizons)
+        where = np.ix_(origins, horizons, select(self.names, backtest.sample.names, "variable"))
         arrays = {key: results[key] for key in ("forecast", "actual", "log_score", "crps", "pit")}
         arrays |= {f"q{q:g}": results["quantiles"][..., i] for i, q in enumerate(QUANTILES)}
         if kernel:

@@ -68,14 +68,14 @@ class Forecast:
             paths = to_levels(self.run.sample, paths, filled)
         return paths[..., self.chosen].swapaxes(1, 2)
 
-    def _dated(self, table: pd.DataFrame, before: str) -> pd.DataFrame:
+    def _dated(self, table: pd.DataFrame) -> pd.DataFrame:
         dates = pd.Categorical.from_codes(table["horizon"].to_numpy() - 1, pd.Index(self.dates))
-        table.insert(list(table).index(before), "date", dates)
-        broken = ~np.isfinite(table.select_dtypes(float)).all(axis=1)
-        if broken.any():
+        table.insert(list(table).index("variable"), "date", pd.Series(dates))
+        broken = table.loc[~np.isfinite(table.select_dtypes(float).to_numpy()).all(axis=1)]
+        if len(broken):
             warn(
-                f"Some forecasts of {listing(table['variable'][broken].unique())} are not finite, "
-                f"from horizon {table['horizon'][broken].min()}: explosive draws overflow, or no "
+                f"Some forecasts of {listing(broken['variable'].unique())} are not finite, "
+                f"from horizon {broken['horizon'].min()}: explosive draws overflow, or no "
                 "level is known to start from."
             )
         return table
@@ -99,7 +99,7 @@ class Forecast:
         table["mean"] = np.where(
             np.repeat(exact, self.horizon), total.ravel() / count, table["mean"]
         )
-        return self._dated(table, "variable")
+        return self._dated(table)
 
     def paths(self) -> pd.DataFrame:
         """The joint draws."""
@@ -116,7 +116,7 @@ class Forecast:
                 for draws in self.run.batches(self._working)
             ]
         axes = {"draw": range(count), "variable": self.names, "horizon": range(1, self.horizon + 1)}
-        return self._dated(tidy(axes, {"value": np.concatenate(paths)}), "variable")
+        return self._dated(tidy(axes, {"value": np.concatenate(paths)}))
 
     def history(self) -> pd.DataFrame:
         """The data that the forecast continues, in the same units."""

@@ -130,7 +130,7 @@ def _run_segments(
         while waiting and len(running) < width:
             number, segment = waiting.popleft()
             send(number, *store.restart(number, segment))
-        progress(np.count_nonzero(store.status[positions] != PENDING), len(positions))
+        progress(int((store.status[positions] != PENDING).sum()), len(positions))
         if not running:
             break
         try:

@@ -56,6 +56,7 @@ class Scorer:
         self.joint = np.full(len(horizons), -np.inf)
         self.values: list[list[Array]] = [[] for _ in horizons]
 
+    @np.errstate(all="ignore")
     def add(self, futures: Iterable[Future]) -> None:
         for at, normal in normals(futures, self.horizons):
             sd, actual = normal.sd(), self.actuals[at]
@@ -69,6 +70,7 @@ class Scorer:
                 joint = _log_sum(normal.joint_log_density(actual), 0)
                 self.joint[at] = np.logaddexp(self.joint[at], joint)
 
+    @np.errstate(all="ignore")
     def results(self) -> dict[str, Array]:
         """The keys of RESULTS. Scores are NaN where the actual is."""
         panel, actuals, seen = self.panel, self.actuals, ~np.isnan(self.actuals)
