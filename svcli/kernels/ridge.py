@@ -8,6 +8,10 @@ Given u the shocks have covariance R R' = I - ratios ratios' / (1 + |ratios|^2),
 What stays is var(u), the slope of v on u, and inverse(R) diag(1 / typical) A, which whitens v
 given u. R multiplies a triangular matrix from the left, which has a Jacobian of one in A and the
 levels; the only Jacobian is that from var(u) to the variance, 1 / (1 + |ratios|^2).
+
+A shock's own equation weighs its calm dates most, and later equations, where it is a regressor, its
+turbulent ones. So R's diagonal is widened by the ratio of the two typical sds: without that, one
+series like the funds rate makes the density several times more curved than the ridge is.
 """
 
 import math
@@ -22,7 +26,7 @@ from svcli.kernels.elementary import add_multiple, dot
 from svcli.kernels.jit import jit
 from svcli.kernels.simultaneous import LinkPrior, Links, feature_weights, first_feature
 
-_BRACKET = 3.0
+_BRACKET = 2.0
 _MOST_SHRINKINGS = 60
 
 
@@ -31,16 +35,17 @@ class Ridge(NamedTuple):
     slope: Array
     total_variance: float
     typical: Array  # each shock's typical sd, at `level`
+    widening: Array
     level: Array  # the levels at which the moments were taken
 
 
 @jit
-def _conditional_root(ratios: Array) -> Array:
+def _conditional_root(ratios: Array, widening: Array) -> Array:
     root = np.zeros((ratios.size, ratios.size))
     tail = 1.0
     for j in range(ratios.size - 1, -1, -1):
         product = math.sqrt(tail * (tail + ratios[j] * ratios[j]))
-        root[j, j] = tail / product
+        root[j, j] = widening[j] * tail / product
         for i in range(j + 1, ratios.size):
             root[i, j] = -ratios[i] * ratios[j] / product
         tail += ratios[j] * ratios[j]
@@ -69,14 +74,19 @@ def feedback_ratios(links: Links) -> Array:
 def ridge_through(links: Links, inverse_sd: Array) -> Ridge:
     size = links.effect.size
     total = links.variance[0] + dot(links.feedback, links.feedback)
-    ridge = Ridge(
-        np.zeros((size, size)), links.effect.copy(), total, np.zeros(size), links.level.copy()
-    )
-    root = _conditional_root(feedback_ratios(links))
+    typical, widening = np.empty(size), np.empty(size)
     for j in range(size):
+        inverses = sds = variances = 0.0
         for t in range(inverse_sd.shape[1]):
-            ridge.typical[j] += inverse_sd[j, t]
-        ridge.typical[j] /= dot(inverse_sd[j], inverse_sd[j])
+            sd = 1.0 / inverse_sd[j, t]
+            inverses, sds, variances = inverses + inverse_sd[j, t], sds + sd, variances + sd * sd
+        typical[j] = inverses / dot(inverse_sd[j], inverse_sd[j])
+        widening[j] = variances / (sds * typical[j])
+    ridge = Ridge(
+        np.zeros((size, size)), links.effect.copy(), total, typical, widening, links.level.copy()
+    )
+    root = _conditional_root(feedback_ratios(links), widening)
+    for j in range(size):
         add_multiple(ridge.whitening[j], 1.0 / (ridge.typical[j] * root[j, j]), links.impact[j])
         for i in range(j):
             add_multiple(ridge.whitening[j], -root[j, i] / root[j, j], ridge.whitening[i])
@@ -93,7 +103,7 @@ def place(ridge: Ridge, ratios: Array, carry: bool, links: Links) -> None:
         links.feedback[j] = ratios[j] * math.sqrt(links.variance[0])
     if not carry:
         return
-    root = _conditional_root(ratios)
+    root = _conditional_root(ratios, ridge.widening)
     for j in range(size):
         diagonal = root[j, j] * ridge.whitening[j, j]
         links.level[j] = ridge.level[j] - 2.0 * math.log(diagonal * ridge.typical[j])
@@ -147,20 +157,16 @@ def densities_at(
 
 @jit
 def slide(
-    rng: Generator, moments: Array, inverse_sd: Array, prior: LinkPrior, links: Links, scans: int
+    rng: Generator, moments: Array, inverse_sd: Array, prior: LinkPrior, links: Links
 ) -> None:
     """Slice-sample each of the ratios in turn (Neal, 2003), in place.
 
     The caller adds the change of `links.level` to the log-variance paths.
     """
-    ridge, ratios, periods = (
-        ridge_through(links, inverse_sd),
-        feedback_ratios(links),
-        inverse_sd.shape[1],
-    )
+    ridge, ratios = ridge_through(links, inverse_sd), feedback_ratios(links)
+    periods = inverse_sd.shape[1]
     density = ridge_density(moments, periods, prior, ridge, links)
-    for turn in range(scans * ratios.size):
-        j = turn % ratios.size
+    for j in range(ratios.size):
         current, floor = ratios[j], density - rng.standard_exponential()
         low = current - _BRACKET * rng.random()
         high = low + _BRACKET

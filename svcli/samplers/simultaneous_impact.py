@@ -28,7 +28,6 @@ from svcli.spec.section import Section
 
 _LINK_KEYS = ("impact", "effect", "feedback", "uncertainty_variance", "volatility_level")
 _SCALE_SHARE = 0.1
-_RIDGE_SCANS = 2
 
 
 class UncertaintyPrior(Section):
@@ -134,7 +133,7 @@ class SimultaneousImpact(Impact):
         draw_feedback(rng, moments, self.panel.periods, self.prior, links)
         if len(self.free) == 2:
             before = links.level.copy()
-            slide(rng, moments, inverse_sd, self.prior, links, _RIDGE_SCANS)
+            slide(rng, moments, inverse_sd, self.prior, links)
             state["log_variance"] += (links.level - before)[:, None]
 
     def matrices(self, draws: Draws) -> Array:

@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+from svcli.samplers import observed_volatility, simultaneous_impact
+from tests.building import make_model, noise
+from tests.joint_distribution import assert_right, assert_wrong
+
+PRIORS = {
+    "coefficients": {
+        "type": "minnesota", "own_mean": 0.3, "intercept_variance": 0.5, "exogenous_variance": 0.2,
+    },
+    "uncertainty": {"effect_variance": 1, "variance_shape": 3, "variance_scale": 0.6},
+    "volatility": {
+        "persistence_mean": 0.6, "persistence_sd": 0.3, "max_persistence": 0.9,
+        "variance_scale": 1, "level_variance": 0.5,
+    },
+}  # fmt: skip
+
+
+@pytest.fixture(autouse=True)
+def moderate_data(monkeypatch):
+    """One series is a log-variance, so data overflow much sooner here."""
+    monkeypatch.setattr("tests.joint_distribution._LARGEST", 20.0)
+
+
+def tiny(restrict=None, size=4, **uncertainty):
+    model = {"type": "endogenous", "uncertainty": "b", "restrict": restrict}
+    priors = PRIORS | {"uncertainty": PRIORS["uncertainty"] | uncertainty}
+    return make_model(model, noise(7, size), exogenous=noise(7, 1, seed=1), priors=priors)
+
+
+@pytest.mark.parametrize(("restrict", "size"), [(None, 4), ("feedback", 3), ("effect", 3)])
+def test_the_sweep_keeps_the_joint_distribution(restrict, size):
+    assert_right(tiny(restrict, size), chains=80, length=12, reference=600)
+
+
+def test_it_fails_if_the_volatilities_ignore_the_feedback(monkeypatch):
+    exact = observed_volatility.draw_feedback_paths
+    monkeypatch.setattr(
+        observed_volatility,
+        "draw_feedback_paths",
+        lambda rng, signed, surprise, ratios, *rest: exact(
+            rng, signed, surprise, 0 * ratios, *rest
+        ),
+    )
+    assert_wrong(tiny(size=3, feedback_variance=4), chains=40, length=15, reference=300)
+
+
+def test_it_fails_without_the_prior_of_the_effect_on_the_ridge(monkeypatch):
+    exact = simultaneous_impact.slide
+
+    def slide(rng, moments, inverse_sd, prior, *rest):
+        flat = prior._replace(effect_variances=np.full_like(prior.effect_variances, np.inf))
+        exact(rng, moments, inverse_sd, flat, *rest)
+
+    monkeypatch.setattr(simultaneous_impact, "slide", slide)
+    assert_wrong(tiny(size=3, effect_variance=0.1), chains=40, length=15, reference=300)
