@@ -1,5 +1,6 @@
 """Predictive distributions past the end of a run's sample."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,7 +14,7 @@ from svcli.arrays import Array
 from svcli.data.dates import format_date, format_dates, future_dates
 from svcli.data.transforms import to_levels
 from svcli.errors import InputError, listing, warn
-from svcli.models.predictive import check_horizon, conditional_means, future_numbers
+from svcli.models.predictive import check_horizon, conditional_means
 from svcli.models.system import Future
 from svcli.runs.chain import make_generator
 from svcli.runs.run import Run
@@ -49,7 +50,10 @@ class Forecast:
         self.dates = format_dates(ahead)
         self.chosen = select(self.variables, sample.names, "variable")
         self.names = [sample.names[i] for i in self.chosen]
-        self._working = future_numbers(self.run.model, self.horizon)
+        lone_draw = next(self.run.batches(sys.maxsize))
+        with np.errstate(all="ignore"):
+            example = self._future(lone_draw, self._generator())
+        self._working = example.lags.size + 2 * example.loadings.size + 4 * example.shocks.size
 
     def _generator(self) -> Generator:
         seed = self.run.spec.sampler.seed if self.seed is None else self.seed

@@ -13,7 +13,6 @@ import numpy as np
 from svcli import limits
 from svcli.arrays import Array
 from svcli.errors import InputError
-from svcli.models.base import Model
 from svcli.models.system import Future, propagate
 
 LOG_ROOT_TWO_PI = 0.5 * math.log(2.0 * math.pi)
@@ -22,11 +21,6 @@ LOG_ROOT_TWO_PI = 0.5 * math.log(2.0 * math.pi)
 def check_horizon(horizon: int) -> None:
     if not 1 <= horizon <= limits.MAX_HORIZON:
         raise InputError(f"A horizon must be from 1 to {limits.MAX_HORIZON:,}, not {horizon}.")
-
-
-def future_numbers(model: Model, horizon: int) -> int:
-    """About how many numbers the future of one draw holds, if its coefficients drift."""
-    return horizon * model.panel.size**2 * (model.panel.lags + 3)
 
 
 def conditional_means(future: Future) -> Array:

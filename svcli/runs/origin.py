@@ -11,7 +11,6 @@ from svcli.data.checks import check_sample
 from svcli.data.sample import Sample
 from svcli.errors import InputError
 from svcli.models.base import Model
-from svcli.models.predictive import future_numbers
 from svcli.models.registry import build_model
 from svcli.runs import warm_start
 from svcli.runs.chain import Chain, advance, make_generator
@@ -54,7 +53,8 @@ def window_model(spec: Spec, known: Sample) -> Model:
 def _sample(model: Model, chain: Chain, warmup: int, horizon: int) -> Iterator[Draws]:
     """A chain's draws, in batches whose size depends only on the model."""
     plan = model.spec.sampler.model_copy(update={"warmup": warmup})
-    numbers = sum(value.size for value in chain.state.values()) + future_numbers(model, horizon)
+    ahead = horizon * model.panel.size**2 * (model.panel.lags + 3)  # if all coefficients drift
+    numbers = sum(value.size for value in chain.state.values()) + ahead
     batch = max(_BATCH_NUMBERS // numbers, 1)
     for first in range(0, plan.draws, batch):
         stretch = advance(model, chain, plan, warmup + min(first + batch, plan.draws) * plan.thin)
