@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
+from svcli.cli import console
 from svcli.cli import options as o
 from svcli.cli.delivery import Delivery, source_files
 from svcli.errors import InputError
@@ -29,6 +30,7 @@ def decompose(
     variable: o.Variables = None,
     identify: o.Identify = None,
     order: o.Order = None,
+    restrictions: o.Restrictions = None,
     quantiles: o.Quantiles = o.DEFAULT_QUANTILES,
     draws: o.DrawLimit = None,
     output: o.Output = None,
@@ -38,13 +40,13 @@ def decompose(
 ) -> None:
     """Split each variable, or its variance, into components."""
     from svcli.analysis.decomposition import decomposition, history_components
-    from svcli.analysis.shocks import Shocks
+    from svcli.analysis.restrictions import choose_shocks
     from svcli.output import figures
 
     if what not in _KINDS:
         raise InputError(f"--what {what}: choose from {', '.join(_KINDS)}.")
-    if (identify or order) and what != "history":
-        raise InputError("--identify and --order go with --what history.")
+    if (identify or order or restrictions) and what != "history":
+        raise InputError("--identify, --order and --restrictions go with --what history.")
     if method and what != "levels":
         raise InputError("--method goes with --what levels.")
     if by_shock and what == "levels":
@@ -52,13 +54,16 @@ def decompose(
     delivery, bands = Delivery(output, format, plot, shade), o.parse_quantiles(quantiles)
     with o.open_run(run_path, draws) as run:
         delivery.protect(source_files(run.sample))
+        shocks = None
         if what == "history":
-            components = history_components(Shocks(run, identify, o.split_names(order)))
+            shocks = choose_shocks(run, identify, o.split_names(order), restrictions)
+            components = history_components(shocks)
         elif what == "levels":
             components = run.model.level_components(method or "moving-average")
         else:
             components = run.model.volatility_components(by_shock)
         names = o.split_names(variable, run.sample.names)
         table = decomposition(run, components, names, shares, bands)
+        console.say(shocks.report() if shocks else "")
         figure = figures.components(run, table, what, shares, delivery.shading) if plot else None
     delivery.send(table, figure)

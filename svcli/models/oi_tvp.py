@@ -14,7 +14,7 @@ from svcli.samplers.row_matching import RowMatching
 from svcli.spec.schema import Spec
 from svcli.spec.section import Section
 
-_CONSTANT_SWEEPS = 100
+_CONSTANT_SWEEPS = 40
 
 
 class OrderInvariantTvpPriors(Section):

@@ -197,28 +197,27 @@ class IndexMean(Mean):
     def _draw_weights(
         self, state: State, impact: Array, precision: Array, shocks: Array, rng: Generator
     ) -> None:
-        """All free weights at once; then each index's weights against its loadings."""
+        """All free weights at once; then each index's together with the scale of its loadings."""
         part, loadings = self.weights, self.loadings(state["coefficients"]).copy()
         products = weight_products(
             loadings, self._past, part.rows, part.columns, impact, precision, shocks
         )
         information, slope = products[:-1, :-1], products[-1, :-1]
         cells = state["weights"][part.rows, part.columns]
-        step = part.draw_step(cells, information, slope, rng)
-        if self._allowed(state["coefficients"], part.matrix(cells + step)):
-            cells, slope = cells + step, slope - information @ step
-        sds = self.loadings(np.sqrt(self.shrinkage.variances(state)))
-        for index, leader in enumerate(part.leaders):
+        if len(part.names) > 1:
+            step = part.draw_step(cells, information, slope, rng)
+            if self._allowed(state["coefficients"], part.matrix(cells + step)):
+                cells, slope = cells + step, slope - information @ step
+        loadings /= self.loadings(np.sqrt(self.shrinkage.variances(state)))
+        for index in range(len(part.names)):
+            scale, drawn = part.draw_with_scale(
+                index, cells, loadings[..., index], information, slope, rng
+            )
             coefficients = state["coefficients"].copy()
-            loadings = self.loadings(coefficients)[..., index]
-            terms = float(information[leader, leader]), float(slope[leader])
-            scale = part.draw_scale(index, cells, loadings / sds[..., index], *terms, rng)
-            loadings *= scale
-            scaled = np.where(part.rows == index, cells / scale, cells)
-            scaled[leader] = 1.0
-            if self._allowed(coefficients, part.matrix(scaled)):
-                state["coefficients"], cells = coefficients, scaled
-                slope = slope - (scale - 1.0) * information[leader]
+            self.loadings(coefficients)[..., index] *= scale
+            if self._allowed(coefficients, part.matrix(drawn)):
+                slope = slope - information @ ((scale * drawn - cells) * (part.rows == index))
+                state["coefficients"], cells = coefficients, drawn
         state["weights"] = part.matrix(cells)
 
     def lag_matrices(self, draws: Draws, dates: Array | slice) -> Array:

@@ -18,8 +18,8 @@ COMPONENT_NAMES = ("common", "idiosyncratic", "baseline")
 _WEAK_CORRELATION = 0.2  # of a first member with its block's principal component
 _LEAST_CORRELATION = 0.01
 _LEAST_UNEXPLAINED = 1e-4
-_SCALE_STEPS = 12
-_SCALE_SDS = (0.003, 0.5)
+_SCALE_STEPS = 8
+_SCALE_SDS = (0.01, 1.0)
 _FLIP_SHARE = 0.1
 
 
@@ -31,6 +31,9 @@ class WeightPrior(Section):
         None, description="Of each free weight; default: from a regression of that component."
     )
     spread: PositiveFloat = Field(1.0, description="Multiplies the default `sd`.")
+    least_sd: float = Field(
+        0.25, ge=0, description="Floor of the default `sd`, for series of equal variance."
+    )
 
 
 def index_members(blocks: Mapping[str, Sequence[str]], names: Sequence[str]) -> list[Array]:
@@ -95,7 +98,10 @@ class IndexWeights:
         means, errors, fits = zip(
             *(component_weights(training[:, members]) for members in groups), strict=True
         )
-        self.means, self.sds = np.concatenate(means), prior.spread * np.concatenate(errors)
+        spreads = training.std(axis=0)[self.columns]
+        floor = prior.least_sd * spreads[self.leaders][self.rows] / spreads
+        self.means = np.concatenate(means)
+        self.sds = np.maximum(prior.spread * np.concatenate(errors), floor)
         if prior.mean is not None:
             self.means[:] = prior.mean
         if prior.sd is not None:
@@ -127,36 +133,47 @@ class IndexWeights:
             step[free] = shift
         return step
 
-    def draw_scale(
+    def draw_with_scale(
         self,
         index: int,
         cells: Array,
         loadings: Array,
-        information: float,
-        slope: float,
+        information: Array,
+        slope: Array,
         rng: Generator,
-    ) -> float:
-        """A Metropolis draw of v in (loadings * v, free weights / v), of either sign.
+    ) -> tuple[float, Array]:
+        """A factor v for the `loadings` of one index (given in prior sds), and new cells.
 
-        Of the whole mean, only the leader's part changes, as if its weight were v: `information`
-        and `slope` are the likelihood's in that weight. `loadings` are in prior sds.
+        The data see mostly the product of the two. So v, of either sign, is drawn by Metropolis
+        steps with that index's free weights integrated out, and then they are drawn given v.
         """
-        free = self.free[self.rows[self.free] == index]
-        weights, means = cells[free] / self.sds[free], self.means[free] / self.sds[free]
-        square, cross = float(weights @ weights), float(weights @ means)
-        size, power = float(np.vdot(loadings, loadings)), loadings.size - len(free)
+        own = np.flatnonzero(self.rows == index)
+        information, means, sds = information[np.ix_(own, own)], self.means[own], self.sds[own[1:]]
+        pull, drag = slope[own] + information @ cells[own], information @ means
+        roots, axes = np.linalg.eigh(information[1:, 1:] * sds * sds[:, None])
+        roots, axes = np.maximum(roots, 0.0), axes * sds[:, None]
+        free_pull, free_drag = pull[1:] @ axes, drag[1:] @ axes
+        linear, square = float(pull @ means), float(drag @ means + np.vdot(loadings, loadings))
+
+        def conditional(v: float) -> tuple[Array, Array]:
+            """Precision, and precision times mean, of the free weights along the `axes`."""
+            return 1.0 + v * v * roots, v * (free_pull - v * free_drag)
 
         def log_density(v: float) -> float:
-            likelihood = (v - 1.0) * (slope - 0.5 * information * (v - 1.0))
-            priors = (cross - 0.5 * square / v) / v - 0.5 * size * v * v
-            return likelihood + priors + power * math.log(abs(v))
+            precision, shift = conditional(v)
+            integral = 0.5 * float((shift * shift / precision - np.log(precision)).sum())
+            return v * (linear - 0.5 * v * square) + loadings.size * math.log(abs(v)) + integral
 
-        sds = np.exp(rng.uniform(*np.log(_SCALE_SDS), _SCALE_STEPS))
+        widths = np.exp(rng.uniform(*np.log(_SCALE_SDS), _SCALE_STEPS))
         signs = np.where(rng.random(_SCALE_STEPS) < _FLIP_SHARE, -1.0, 1.0)
-        factors = signs * np.exp(sds * rng.standard_normal(_SCALE_STEPS))
+        factors = signs * np.exp(widths * rng.standard_normal(_SCALE_STEPS))
         allowances = rng.standard_exponential(_SCALE_STEPS)
         scale, current = 1.0, log_density(1.0)
         for factor, allowance in zip(factors.tolist(), allowances.tolist(), strict=True):
             if (density := log_density(scale * factor)) > current - allowance:
                 scale, current = scale * factor, density
-        return scale
+        precision, shift = conditional(scale)
+        drawn = cells.copy()
+        noise = rng.standard_normal(len(shift)) / np.sqrt(precision)
+        drawn[own[1:]] = means[1:] + axes @ (shift / precision + noise)
+        return scale, drawn
