@@ -17,6 +17,31 @@ from svcli.kernels.elementary import add_multiple, dot
 from svcli.kernels.jit import jit
 from svcli.kernels.products import add_scaled_product, copy_into, product, transposed
 
+_BLAS_RANK = 12  # below it, plain loops beat the calls
+
+
+@jit
+def _row_product(left: Array, i: int, right: Array, j: int) -> float:
+    total = 0.0
+    for k in range(left.shape[1]):
+        total += left[i, k] * right[j, k]
+    return total
+
+
+@jit
+def _update_together(projected: Array, moments: Array, rows: Array, scales: Array) -> None:
+    """The filter's steps for one date, with the work in two matrix products."""
+    add_scaled_product(1.0, projected, False, moments, rows)
+    for i in range(rows.shape[0]):
+        scale = scales[i] = 1.0 / math.sqrt(1.0 + _row_product(projected, i, rows, i))
+        for j in range(rows.shape[1]):
+            rows[i, j] *= scale
+        for later in range(i + 1, rows.shape[0]):
+            weight = _row_product(projected, later, rows, i)
+            for j in range(rows.shape[1]):
+                rows[later, j] -= weight * rows[i, j]
+    add_scaled_product(-1.0, rows[:, : projected.shape[1]], True, rows, moments)
+
 
 @jit
 def _filter(
@@ -40,27 +65,23 @@ def _filter(
     for first in range(0, count, each):
         for j in range(flat.size):
             flat[j] = decay[j] * flat[j] + growth[j]
-        today = rows[first : first + each]
-        add_scaled_product(1.0, projected[first : first + each], False, moments, today)
+        if 1 < each < rank and rank >= _BLAS_RANK:
+            today = slice(first, first + each)
+            _update_together(projected[today], moments, rows[today], scales[today])
+            continue
         for i in range(first, first + each):
-            scale = 1.0 / math.sqrt(1.0 + _row_product(projected, i, rows, i))
-            scales[i] = scale
+            for k in range(rank):
+                weight = projected[i, k]
+                for j in range(width):
+                    rows[i, j] += weight * moments[k, j]
+            scale = scales[i] = 1.0 / math.sqrt(1.0 + _row_product(projected, i, rows, i))
             for j in range(width):
                 rows[i, j] *= scale
-            for later in range(i + 1, first + each):
-                weight = _row_product(projected, later, rows, i)
+            for k in range(rank):
+                weight = rows[i, k]
                 for j in range(width):
-                    rows[later, j] -= weight * rows[i, j]
-        add_scaled_product(-1.0, today[:, :rank], True, today, moments)
+                    moments[k, j] -= weight * rows[i, j]
     return scales
-
-
-@jit
-def _row_product(left: Array, i: int, right: Array, j: int) -> float:
-    total = 0.0
-    for k in range(left.shape[1]):
-        total += left[i, k] * right[j, k]
-    return total
 
 
 @jit

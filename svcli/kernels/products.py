@@ -7,7 +7,6 @@ from svcli.kernels.dense import bind, ref
 from svcli.kernels.jit import jit
 
 _PLAIN, _TRANSPOSED = ord("N"), ord("T")
-_SMALL = 50  # multiplications that cost less than a call of BLAS
 _dgemm = bind("blas", "dgemm", 13)
 
 
@@ -15,13 +14,7 @@ _dgemm = bind("blas", "dgemm", 13)
 def add_scaled_product(factor: float, left: Array, flip: bool, right: Array, out: Array) -> None:
     """out += factor * left @ right, with left.T in place of left if `flip`."""
     rows, columns = out.shape
-    if rows * columns * right.shape[0] < _SMALL:
-        for i in range(rows):
-            for k in range(right.shape[0]):
-                weight = factor * (left[k, i] if flip else left[i, k])
-                for j in range(columns):
-                    out[i, j] += weight * right[k, j]
-    else:
+    if rows and columns and right.shape[0]:
         _dgemm(
             ref(_PLAIN), ref(_TRANSPOSED if flip else _PLAIN), ref(columns), ref(rows),
             ref(right.shape[0]), ref(factor),

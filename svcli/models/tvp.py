@@ -3,6 +3,7 @@
 from typing import Literal
 
 import numpy as np
+from numpy.random import Generator
 from pydantic import Field
 
 from svcli.arrays import Array
@@ -17,7 +18,7 @@ from svcli.samplers.constant_covariance import (
 )
 from svcli.samplers.drifting_impact import DriftingImpact, DriftingImpactPrior
 from svcli.samplers.drifting_mean import DriftingMean, DriftingMeanPrior
-from svcli.samplers.parts import Draws
+from svcli.samplers.parts import Draws, State
 from svcli.samplers.training import USUAL_ROWS, Training, estimate
 from svcli.samplers.walk_volatility import WalkVolatility, WalkVolatilityPrior
 from svcli.spec.schema import ModelChoice, Spec
@@ -26,6 +27,7 @@ from svcli.spec.section import Section
 DE_WIND_GAMBETTI = "de Wind and Gambetti (2014), Reduced-rank time-varying vector autoregressions"
 
 _MOST_COEFFICIENTS = 3000  # a sweep factors a matrix of this size
+_COEFFICIENTS_A_TURN, _MOST_TURNS = 30, 4
 
 
 class CoefficientRank(Section):
@@ -152,6 +154,18 @@ class TvpVarSv(_DriftingVar):
         self.volatility = WalkVolatility(
             panel, priors.volatility, center, False, choice.rank.volatility, *law
         )
+
+    def sweep(self, state: State, rng: Generator) -> None:
+        """The volatilities mix slowest; beside many coefficients, more turns cost little."""
+        super().sweep(state, rng)
+        for _ in range(min(len(self.mean.drift.labels) // _COEFFICIENTS_A_TURN, _MOST_TURNS)):
+            self.volatility.draw(state, self.shocks(state) ** 2, rng)
+
+    def log_likelihood(self, state: State) -> float:
+        """B0's determinant is one at every date."""
+        log_variance = self.volatility.log_variance(state)
+        fit = log_variance.sum() + np.vdot(np.exp(-log_variance), self.shocks(state) ** 2)
+        return float(-0.5 * (fit + log_variance.size * np.log(2.0 * np.pi)))
 
     def loadings(self, draws: Draws, dates: Array | slice) -> Array:
         """Builds only the dates that are asked for."""
