@@ -13,6 +13,7 @@ from svcli.data.dates import format_date
 from svcli.data.sample import Sample
 from svcli.errors import InputError, RunError, warn
 from svcli.models.base import Model
+from svcli.models.registry import build_model
 from svcli.runs import checkpoint, resources
 from svcli.runs.backtest_file import PENDING, Backtest, BacktestStore, lay_out, open_backtest
 from svcli.runs.chain import rehearse
@@ -112,7 +113,10 @@ def _run_segments(
     """Keep `width` segments going, each an origin at a time."""
     sample, segments = model.sample, schedule.segments()
     positions = [at for segment in segments for at in segment]
-    axes = time_axes(model) if len(positions) > len(segments) else {}
+    axes: dict[str, int] = {}
+    if len(positions) > len(segments):  # from rows that every warm start may see
+        early = sample.window(schedule.first_row(schedule.first_origin), schedule.first_origin + 2)
+        axes = time_axes(build_model(model.spec, early))
     waiting = deque(enumerate(segments))
     running: dict[Future[Outcome], tuple[int, int]] = {}
     finished: SimpleQueue[Future[Outcome]] = SimpleQueue()

@@ -7,11 +7,11 @@ from svcli.runs.backtest_file import Backtest
 from svcli.runs.schedule import Schedule
 from tests.building import make_model, noise
 
-SCHEDULE = Schedule(40, 51, (1, 3), segment=4, rewarm=3, futures=2)
+SCHEDULE = Schedule(40, 51, (1, 3), segment=4, rewarm=1, futures=2)
 
 
 def small_model(values=None, model="oi-var-sv", **keys):
-    keys = {"sampler": {"chains": 2, "warmup": 10, "draws": 6}, "standardize": True} | keys
+    keys = {"sampler": {"chains": 2, "warmup": 3, "draws": 2}, "standardize": True} | keys
     return make_model(model, noise(54, 2) if values is None else values, **keys)
 
 

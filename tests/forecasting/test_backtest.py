@@ -57,6 +57,18 @@ def test_nothing_after_an_origin_reaches_its_forecast(tmp_path, window):
         assert np.isnan(short[key][2:, 1]).all()  # where the exogenous series is not known
 
 
+def test_a_missing_actual_is_skipped_and_then_filled_in(tmp_path):
+    values = noise(54, 2)
+    values[42, 0] = values[-1, 1] = np.nan
+    schedule = replace(SCHEDULE, last_origin=43, window=35)
+    result = run(tmp_path / "b.h5", small_model(values), schedule)
+    scores = result.results["log_score"][1, 0]
+    assert result.finished.all() and np.isnan(scores[0])
+    assert result.results["joint_log_score"][1, 0] == pytest.approx(scores[1])
+    values[-1, 1] = 0.0
+    assert_same(run(tmp_path / "c.h5", small_model(values), schedule), result)
+
+
 def test_a_state_is_shifted_and_padded_along_time_only():
     model = small_model(noise(13, 2), lags=4)
     assert model.panel.periods == len(model.mean.labels)
