@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 DATA_DIR ?= ../shared/data
 export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: install demo test lint replicate bench
+.PHONY: install demo test lint replicate bench wheel-check docs
 
 install: $(VENV)/.installed
 
@@ -20,8 +20,9 @@ $(VENV)/.developing: $(VENV)/.installed
 demo: install
 	mkdir -p build/demo
 	cd build/demo && rm -f run.h5 && PATH="$(abspath $(BIN)):$$PATH" && \
-	  svcli init > spec.yaml && svcli fit spec.yaml -o run.h5 && svcli irf run.h5 --plot irf.png
-	@echo "The results are in build/demo."
+	  svcli init > spec.yaml && svcli fit spec.yaml -o run.h5 && svcli irf run.h5 --plot irf.png && \
+	  svcli report run.h5 -o report.html --shade builtin:nber-recessions
+	@echo "Open build/demo/report.html."
 
 lint: $(VENV)/.developing
 	$(BIN)/ruff check .
@@ -38,3 +39,9 @@ replicate: $(VENV)/.developing
 
 bench: $(VENV)/.developing
 	$(BIN)/python -m benchmarks --data-dir $(DATA_DIR) $(ONLY)
+
+wheel-check:
+	tests/check_install.sh $(PYTHON)
+
+docs: $(VENV)/.developing
+	$(BIN)/python -m docs.reference

@@ -72,7 +72,7 @@ def z_scores(model, chains=150, length=20, reference=1500, seed=0):
     for _ in range(chains):
         state, rows = fresh(), []
         for _ in range(length):
-            model.sweep(state, rng)
+            model.iterate(state, rng)
             rows.append(row(state))
             _simulate_within_bounds(model, state, rng)
         means.append(bounded(np.array(rows)).mean(axis=0))

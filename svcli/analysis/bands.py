@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from svcli.arrays import Array
-from svcli.errors import InputError, suggestion, warn
+from svcli.errors import InputError, RunError, suggestion, warn
 from svcli.runs.run import Run
 from svcli.samplers.parts import Draws
 
@@ -102,6 +102,8 @@ def band_table(
 ) -> pd.DataFrame:
     """Bands of `compute`, which gives (D, *axes), or axes of one where it is constant.
 
+    It leaves out any draw that restrictions reject.
+
     `working` is how many numbers it holds for each draw on the way, if more than it returns.
     """
     shape = tuple(len(labels) for labels in axes.values())
@@ -117,9 +119,16 @@ def band_table(
         warn(f"This table is large, so it uses {run.count(every):,} of the {run.count():,} draws.")
 
     def batches() -> Iterator[Array]:
+        made = 0
         for draws in run.batches(max(cells, working), every):
             values = compute(draws)
+            made += len(values)
             yield np.broadcast_to(values, (len(values), *shape)).reshape(len(values), cells)
+        if not made:
+            raise RunError(
+                "No draw has a rotation that meets the restrictions. They may contradict each "
+                "other or the data: drop some, shorten their horizons, or raise `tries`."
+            )
 
     blocks = by_cell(batches(), run.count(every), cells)
     return tidy(axes, join_blocks(describe(block, quantiles) for block in blocks))

@@ -8,10 +8,13 @@ import pandas as pd
 from svcli.analysis.bands import QUANTILES, band_table, select
 from svcli.analysis.shocks import Shocks
 from svcli.arrays import Array
+from svcli.errors import InputError
 from svcli.models.system import propagate
 from svcli.models.views import Components
 from svcli.runs.run import Run
 from svcli.samplers.parts import Draws
+
+_KINDS = ("volatility", "levels", "history")
 
 
 def history_components(shocks: Shocks) -> Components:
@@ -29,9 +32,25 @@ def history_components(shocks: Shocks) -> Components:
         effects = propagate(system.lags, inputs, panel.periods)[:, :, : panel.size]
         effects = effects * panel.scale[:, None]
         baseline = panel.in_own_units(model.values(draws)[:, panel.first :]) - effects.sum(axis=-1)
-        return np.concatenate([effects, baseline[..., None]], axis=-1)
+        return shocks.identified(np.concatenate([effects, baseline[..., None]], axis=-1))
 
     return Components([*shocks.example.sources, "baseline"], read)
+
+
+def choose_components(what: str, shocks: Shocks, by_shock: bool, method: str | None) -> Components:
+    if what not in _KINDS:
+        raise InputError(f"--what {what}: choose from {', '.join(_KINDS)}.")
+    if shocks.chosen and what != "history":
+        raise InputError("--identify, --order and --restrictions go with --what history.")
+    if method and what != "levels":
+        raise InputError("--method goes with --what levels.")
+    if by_shock and what == "levels":
+        raise InputError("To split the levels by shock, use --what history.")
+    if what == "history":
+        return history_components(shocks)
+    if what == "levels":
+        return shocks.model.level_components(method or "moving-average")
+    return shocks.model.volatility_components(by_shock)
 
 
 def decomposition(

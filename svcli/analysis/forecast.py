@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from numpy.random import Generator
 
 from svcli import limits
 from svcli.analysis.bands import MAX_ROWS, QUANTILES, band_table, select, tidy
+from svcli.analysis.scenario import read_scenario
 from svcli.arrays import Array
 from svcli.data.dates import format_date, format_dates, future_dates
 from svcli.data.transforms import to_levels
@@ -33,6 +35,7 @@ class Forecast:
     variables: Sequence[str] = ()
     levels: bool = False
     seed: int | None = None
+    condition: str | Path | None = None  # a file of future values
 
     def __post_init__(self) -> None:
         check_horizon(self.horizon)
@@ -48,25 +51,34 @@ class Forecast:
                 + (f", or use --horizon {known}." if known else ".")
             )
         self.dates = format_dates(ahead)
+        self._scenario = None
+        if self.condition:
+            self._scenario = read_scenario(self.run, Path(self.condition), self.horizon)
         self.chosen = select(self.variables, sample.names, "variable")
         self.names = [sample.names[i] for i in self.chosen]
         lone_draw = next(self.run.batches(sys.maxsize))
         with np.errstate(all="ignore"):
             example = self._future(lone_draw, self._generator())
         self._working = example.lags.size + 2 * example.loadings.size + 4 * example.shocks.size
+        if self._scenario:
+            self._working += 2 * len(self._scenario.values) * example.shocks.size
 
     def _generator(self) -> Generator:
         seed = self.run.spec.sampler.seed if self.seed is None else self.seed
         return make_generator(seed, _STREAM)
 
     def _future(self, draws: Draws, rng: Generator) -> Future:
+        if self._scenario:
+            return self.run.model.conditional_future(
+                draws, self.horizon, rng, self._scenario.impose
+            )
         return self.run.model.future(draws, self.horizon, rng)
 
     def _reported(self, paths: Array, draws: Draws) -> Array:
         """From (D, H, n) in the panel's order and units to (D, chosen, H) in the user's."""
         model = self.run.model
         written = np.argsort(model.panel.order)
-        paths = model.panel.in_own_units(paths)[..., written]
+        paths = model.panel.in_own_units(paths[..., : model.panel.size])[..., written]
         if self.levels:
             filled = model.panel.in_own_units(model.values(draws))[..., written]
             paths = to_levels(self.run.sample, paths, filled)

@@ -92,7 +92,7 @@ def _table(
 
     def compute(draws: Draws) -> Array:
         means = [sum(one(draws, t) for t in dates) / len(dates) for dates in periods.values()]
-        return np.stack(means, axis=1).transpose(0, 1, 4, 3, 2)
+        return shocks.identified(np.stack(means, axis=1)).transpose(0, 1, 4, 3, 2)
 
     axes: dict[str, Sequence[Any]] = {
         "date": list(periods),
@@ -115,7 +115,7 @@ def impulse_responses(
         sizes = (
             1.0 / system.impulse[:, 0, columns] if size == "unit" else np.ones((1, len(columns)))
         )
-        responses = run.model.responses(draws, date, system, columns, sizes, question.horizon)
+        responses = shocks.responses(draws, date, system, columns, sizes, question.horizon)
         return _cumulated(responses, times)
 
     return _table(run, shocks, question, shocks.example.shocks, at_date)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from svcli.arrays import Array
 from svcli.errors import InputError, listing
@@ -15,7 +16,7 @@ class Shocks:
     """A run's shocks under one identification. `example` shows their names and the responses'."""
 
     def __init__(self, run: Run, identify: str | None = None, order: Sequence[str] = ()) -> None:
-        self.model = run.model
+        self.model, self.chosen = run.model, bool(identify or order)
         schemes = self.model.schemes
         if order and not identify and schemes[0] == "heteroskedasticity":
             identify = "cholesky"
@@ -33,3 +34,16 @@ class Shocks:
 
     def system(self, draws: Draws, dates: Array) -> System:
         return self.model.system(draws, dates, self.identification)
+
+    def responses(
+        self, draws: Draws, date: int, system: System, shocks: Array, sizes: Array, horizon: int
+    ) -> Array:
+        return self.model.responses(draws, date, system, shocks, sizes, horizon)
+
+    def identified(self, values: Array) -> Array:
+        """A result for a batch, less the draws for which the identification failed."""
+        return values
+
+    def noted(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A finished result, with what the user should know of it in `attrs["notes"]`."""
+        return table

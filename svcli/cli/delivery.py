@@ -23,6 +23,12 @@ def source_files(sample: "Sample") -> list[Path]:
     return [Path(name) for name, _ in sample.sources]
 
 
+def read_shading(reference: str | None) -> "pd.Series | None":
+    from svcli.data.loading import load_series
+
+    return load_series(reference, [Path(), *data_folders()]) if reference else None
+
+
 @dataclass
 class Delivery:
     """Checks its targets when it is made, before any work is done."""
@@ -40,11 +46,7 @@ class Delivery:
         if self.shade and not self.plot:
             raise InputError("--shade marks a plot. Add --plot FILE.")
         self.protect([])
-        self.shading: pd.Series | None = None
-        if self.shade:
-            from svcli.data.loading import load_series
-
-            self.shading = load_series(self.shade, [Path(), *data_folders()])
+        self.shading = read_shading(self.shade)
 
     def protect(self, inputs: Iterable[Path]) -> None:
         """Refuse to write over a file that the result comes from."""
@@ -68,3 +70,5 @@ class Delivery:
                 write_table(table, self.output, self.format)
             except BrokenPipeError:
                 console.drop_output()
+        for note in table.attrs.get("notes", ()):
+            console.say(note)

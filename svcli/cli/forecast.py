@@ -1,5 +1,6 @@
 """The `forecast` command."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -20,6 +21,10 @@ def forecast(
     paths: Annotated[
         bool, Option("--paths", help="Give the joint draws, one path for each posterior draw.")
     ] = False,
+    condition: Annotated[
+        Path | None,
+        Option(help="A scenario: future values of some variables, in their transformed units."),
+    ] = None,
     quantiles: Annotated[
         str | None,
         Option(help=f"The bands, in percent; default: {o.DEFAULT_QUANTILES}, and {_FAN} in a fan."),
@@ -38,8 +43,10 @@ def forecast(
     bands = o.parse_quantiles(o.DEFAULT_QUANTILES if quantiles is None else quantiles)
     drawn = o.parse_quantiles(quantiles or _FAN) if plot else ()
     with o.open_run(run_path, draws) as run:
-        delivery.protect([run.path, *source_files(run.sample)])
-        asked = Forecast(run, horizon, o.split_names(variable, run.sample.names), levels, seed)
+        delivery.protect([condition or run.path, *source_files(run.sample)])
+        asked = Forecast(
+            run, horizon, o.split_names(variable, run.sample.names), levels, seed, condition
+        )
         table = asked.paths() if paths else asked.bands(sorted({*bands, *drawn}))
         figure = None
         if plot:

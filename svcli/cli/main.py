@@ -18,7 +18,9 @@ from svcli.cli import (
     experiments,
     fit,
     forecast,
+    irregular,
     prepare,
+    report,
     responses,
     results,
     score,
@@ -38,6 +40,8 @@ for command in (
     results.summary,
     results.vol,
     classify.classify,
+    irregular.impute,
+    irregular.outliers,
     responses.irf,
     responses.fevd,
     decompose.decompose,
@@ -47,6 +51,8 @@ for command in (
     score.score,
     experiments.orderings,
     experiments.simulate,
+    report.report,
+    prepare.schema,
 ):
     app.command()(command)
 

@@ -66,6 +66,9 @@ Identify = Annotated[
     ),
 ]
 Order = Annotated[str | None, Option(metavar="A,B,...", help="The order of recursive shocks.")]
+Restrictions = Annotated[
+    Path | None, Option(help="Identify the shocks by the signs and zeros in this YAML file.")
+]
 
 DEFAULT_QUANTILES = "16,50,84"
 

@@ -126,3 +126,12 @@ def data(
         table = frame.reset_index(drop=True).copy()
         table.insert(0, "date", format_dates(frame.index), allow_duplicates=True)  # type: ignore[arg-type]
     delivery.send(table, figures.data(table, delivery.shading) if plot else None)
+
+
+def schema() -> None:
+    """Print the spec's JSON Schema, for an editor's completion and checks."""
+    import json
+
+    from svcli.models.json_schema import json_schema
+
+    print(json.dumps(json_schema(), indent=2))

@@ -43,6 +43,7 @@ def irf(
     only_horizon: OnlyHorizon = False,
     identify: o.Identify = None,
     order: o.Order = None,
+    restrictions: o.Restrictions = None,
     quantiles: o.Quantiles = o.DEFAULT_QUANTILES,
     draws: o.DrawLimit = None,
     output: o.Output = None,
@@ -54,12 +55,13 @@ def irf(
     import pandas as pd
 
     from svcli.analysis.responses import Question, impulse_responses
-    from svcli.analysis.shocks import Shocks
+    from svcli.analysis.restrictions import choose_shocks
     from svcli.output import figures
 
     delivery, bands = Delivery(output, format, plot, shade), o.parse_quantiles(quantiles)
     paths, tables = o.resolve_paths(run_paths), []
     units: dict[str, str] = {}
+    notes: list[str] = []
     for path in paths:
         with o.open_run(path, draws) as run:
             delivery.protect(source_files(run.sample))
@@ -68,11 +70,13 @@ def irf(
                 horizon, names[0], names[1], o.split_names(date), only_horizon, cumulate, names[2],
                 bands,
             )  # fmt: skip
-            shocks = Shocks(run, identify, o.split_names(order))
-            table = impulse_responses(run, shocks, question, size)
+            shocks = choose_shocks(run, identify, o.split_names(order), restrictions)
+            table = shocks.noted(impulse_responses(run, shocks, question, size))
+            notes += table.attrs.get("notes", [])
             tables.append(table.assign(run=str(path)) if len(paths) > 1 else table)
             units |= figures.units(run, cumulate)
     table = pd.concat(tables, ignore_index=True)
+    table.attrs["notes"] = notes
     title = f"Responses to a shock of one {'standard deviation' if size == 'sd' else 'unit'}"
     delivery.send(table, figures.responses(table, title, units, delivery.shading) if plot else None)
 
@@ -88,6 +92,7 @@ def fevd(
     only_horizon: OnlyHorizon = False,
     identify: o.Identify = None,
     order: o.Order = None,
+    restrictions: o.Restrictions = None,
     quantiles: o.Quantiles = o.DEFAULT_QUANTILES,
     draws: o.DrawLimit = None,
     output: o.Output = None,
@@ -97,7 +102,7 @@ def fevd(
 ) -> None:
     """Each shock's share of the forecast error variance."""
     from svcli.analysis.responses import Question, variance_shares
-    from svcli.analysis.shocks import Shocks
+    from svcli.analysis.restrictions import choose_shocks
     from svcli.output import figures
 
     delivery, bands = Delivery(output, format, plot, shade), o.parse_quantiles(quantiles)
@@ -114,5 +119,6 @@ def fevd(
             names[2],
             bands,
         )
-        table = variance_shares(run, Shocks(run, identify, o.split_names(order)), question)
+        shocks = choose_shocks(run, identify, o.split_names(order), restrictions)
+        table = shocks.noted(variance_shares(run, shocks, question))
     delivery.send(table, figures.variance_shares(table, delivery.shading) if plot else None)

@@ -39,8 +39,6 @@ def summary(
             named = o.split_names(param)
             table = summarize(run, named, bands)
             delivery.send(table, figures.estimates(run, table, named) if plot else None)
-            for note in table.attrs["notes"]:
-                console.say(note)
 
 
 def vol(

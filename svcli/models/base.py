@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import ClassVar
 
@@ -10,10 +10,14 @@ import numpy as np
 from numpy.random import Generator
 
 from svcli.arrays import Array
+from svcli.data.dates import frequency_name
 from svcli.data.sample import Sample
-from svcli.errors import InputError
+from svcli.errors import InputError, listing
 from svcli.models import views
-from svcli.models.system import Future, Identification, System, permutation, propagate
+from svcli.models.system import Future, Identification, System, permutation
+from svcli.samplers.constant_covariance import ConstantCovariance
+from svcli.samplers.fat_tails import SCALES, FatTails, fat_tails
+from svcli.samplers.gaps import Equations, Gaps
 from svcli.samplers.panel import Panel, lagged
 from svcli.samplers.parts import (
     Draws,
@@ -47,6 +51,8 @@ class Model(ABC):
     impact: Impact
     volatility: Volatility
     matching: RowMatching | None = None
+    tails: FatTails | None = None
+    gaps: Gaps | None = None
 
     def __init__(self, spec: Spec, sample: Sample) -> None:
         self.spec, self.sample = spec, sample
@@ -66,6 +72,25 @@ class Model(ABC):
         standardized = [self.standardizes(name) for name in wanted]
         self.panel = Panel(sample, order.tolist(), self.lag_depth(), first, standardized)
         self.assemble()
+        self._add_shared_parts()
+
+    def _add_shared_parts(self) -> None:
+        panel, law, name = self.panel, self.spec.errors, self.spec.model.type
+        shared = isinstance(self.impact, ConstantCovariance) and not self.impact.diagonal
+        self.tails = fat_tails(panel, law, shared, frequency_name(self.sample.dates))
+        self.gaps = Gaps(panel, self.sample) if panel.missing.any() else None
+        drifts = any("date" in dims for dims in self.mean.stored.values())
+        if self.tails and drifts:
+            raise InputError(
+                f"{name} has drifting coefficients, and takes no `errors: {law.type}`."
+            )
+        if self.gaps and drifts:
+            raise InputError(
+                f"{name} has drifting coefficients, and takes no missing cells: "
+                f"{listing(self.gaps.labels)}. Choose `data.start` and `data.end` around them."
+            )
+        if self.gaps:
+            self.notices.append(self.gaps.notice())
 
     # What the family is made of
 
@@ -83,7 +108,7 @@ class Model(ABC):
         return self.spec.data.standardize
 
     def parts(self) -> list[Part]:
-        return [self.mean, self.impact, self.volatility]
+        return [self.mean, self.impact, self.volatility, *filter(None, [self.tails, self.gaps])]
 
     @cached_property
     def stored(self) -> dict[str, tuple[str, ...]]:
@@ -118,20 +143,50 @@ class Model(ABC):
 
     def refresh(self, state: State) -> None:
         """Recompute all that is derived, for a state from elsewhere or after the data changed."""
+        if self.gaps:
+            self.gaps.fill(state)
         state["residuals"] = self.mean.residuals(state)
 
+    def log_variance(self, state: State) -> Array:
+        """w, (n, T)."""
+        return self.volatility.log_variance(state)
+
     def precision(self, state: State) -> Array:
-        return np.asarray(np.exp(-self.volatility.log_variance(state)))
+        precision = np.exp(-self.log_variance(state))
+        return np.asarray(precision / state[SCALES] if self.tails else precision)
 
     def shocks(self, state: State) -> Array:
         return apply_impact(self.impact.matrix(state), state["residuals"])
 
+    def squares(self, state: State) -> Array:
+        """The squared shocks, less any fat tails: what the volatilities explain."""
+        squares = self.shocks(state) ** 2
+        return np.asarray(squares / state[SCALES] if self.tails else squares)
+
+    def data_equations(self, state: State) -> list[Equations]:
+        """Those in which a missing cell appears."""
+        draw = {key: state[key][None] for key in self.mean.stored}
+        slopes = np.hstack(
+            [np.eye(self.panel.size), -self.mean.lag_matrices(draw, slice(None))[0, 0]]
+        )
+        impact = self.impact.matrix(state)
+        return [Equations(slopes, state["residuals"], impact, self.precision(state))]
+
+    def iterate(self, state: State, rng: Generator) -> None:
+        """One step of the chain, in place. All that it carries over is in `state`."""
+        if self.gaps:
+            self.gaps.draw(state, self.data_equations(state), rng)
+            self.refresh(state)
+        if self.tails:
+            self.tails.draw(state, self.shocks(state) ** 2 * np.exp(-self.log_variance(state)), rng)
+        self.sweep(state, rng)
+
     def sweep(self, state: State, rng: Generator) -> None:
-        """One pass over all conditionals, in place. All that it carries over is in `state`."""
+        """The family's own conditionals, given complete data and the shocks' scales."""
         precision = self.precision(state)
         self.mean.draw(state, self.impact.matrix(state), precision, rng)
         self.impact.draw(state, precision, rng)
-        self.volatility.draw(state, self.shocks(state) ** 2, rng)
+        self.volatility.draw(state, self.squares(state), rng)
 
     def adapt(self, state: State, sweep: int, warmup: int, rng: Generator) -> None:
         """Tune, after each sweep of the warm-up (counted from zero)."""
@@ -177,17 +232,30 @@ class Model(ABC):
             panel.values[None, panel.first - panel.lags : panel.first],
             self.mean.intercepts(draws),
             self.mean.lag_matrices(draws, everywhere),
-            self.loadings(draws, everywhere),
+            self.loadings(draws, everywhere) * self.drawn_scales(draws),
             rng.standard_normal((1, panel.periods, panel.size)),
         )
-        panel.replace(np.vstack([panel.values[: panel.first], law.paths()[0]]))
+        self.adopt(state, law.paths()[0])
+
+    def adopt(self, state: State, simulated: Array) -> None:
+        """Make `simulated` (T, n) the panel's modelled rows."""
+        self.panel.replace(np.vstack([self.panel.values[: self.panel.first], simulated]))
+        state |= self.gaps.read(self.panel.values) if self.gaps else {}
         self.refresh(state)
 
     # Analysis: batches of stored draws
 
     def values(self, draws: Draws) -> Array:
         """The panel, (D|1, rows, n)."""
-        return self.panel.values[None]
+        return self.gaps.filled(draws) if self.gaps else self.panel.values[None]
+
+    def drawn_scales(self, draws: Draws) -> Array | float:
+        """What fat tails multiply the loadings by, (D, T, 1, n|1)."""
+        return np.sqrt(draws[SCALES])[:, :, None] if self.tails else 1.0
+
+    def future_scales(self, draws: Draws, horizon: int, rng: Generator) -> Array | float:
+        """The same past the sample, simulated."""
+        return np.sqrt(self.tails.forward(draws, horizon, rng))[:, :, None] if self.tails else 1.0
 
     def residuals(self, draws: Draws) -> Array:
         """Data less mean, (D, T, n)."""
@@ -244,12 +312,8 @@ class Model(ABC):
     def responses(
         self, draws: Draws, date: int, system: System, shocks: Array, sizes: Array, horizon: int
     ) -> Array:
-        """To the `shocks` (c positions) of that date's `system`, of `sizes` (D|1, c) in sds.
-
-        Returns (D, horizon + 1, responses, c), in the user's units.
-        """
-        impulses = system.loading[..., shocks] * sizes[:, None, None]
-        return np.asarray(system.readout[:, None] @ propagate(system.lags, impulses, horizon + 1))
+        """As `System.responses_to`, unless the model is not linear."""
+        return system.responses_to(shocks, sizes, horizon)
 
     def future(self, draws: Draws, horizon: int, rng: Generator) -> Future:
         """Simulate past the sample's end, once for each draw."""
@@ -258,7 +322,17 @@ class Model(ABC):
         sd = np.exp(0.5 * self.volatility.forward(draws, horizon, rng))
         shocks = rng.standard_normal((count_draws(draws), horizon, self.panel.size))
         initial = self.values(draws)[:, -self.panel.lags :]
-        return Future(initial, intercepts, lags, inverse * sd[:, :, None, :], shocks)
+        loadings = inverse * (sd[:, :, None] * self.future_scales(draws, horizon, rng))
+        return Future(initial, intercepts, lags, loadings, shocks)
+
+    def conditional_future(
+        self, draws: Draws, horizon: int, rng: Generator, impose: Callable[[Future], Future]
+    ) -> Future:
+        """Under a scenario, which `impose` puts on a future without feedback."""
+        future = self.future(draws, horizon, rng)
+        if future.feedback:
+            raise InputError(f"A {self.spec.model.type} run takes no --condition.")
+        return impose(future)
 
     def parameters(self) -> dict[str, View]:
         """What `summary` shows."""

@@ -71,7 +71,7 @@ def _effects(lags: Array, step: int) -> Array:
     return effects.reshape(count, size, step, size)
 
 
-def _all_effects(future: Future, horizons: Sequence[int]) -> list[Array]:
+def shock_effects(future: Future, horizons: Sequence[int]) -> list[Array]:
     if future.feedback:
         return [_effects(future.lags, 1)] * len(horizons)
     if future.lags.shape[1] > 1:
@@ -110,7 +110,7 @@ def normals(futures: Iterable[Future], horizons: Sequence[int]) -> Iterator[tupl
     previous = None
     for future in futures:
         if previous is None or not _same_mean(future, previous):
-            means, effects = conditional_means(future), _all_effects(future, horizons)
+            means, effects = conditional_means(future), shock_effects(future, horizons)
         previous = future
         for position, step in enumerate(horizons):
             yield position, _normal(future, means, effects[position], step)

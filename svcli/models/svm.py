@@ -1,5 +1,6 @@
 """The SV-in-mean VAR with time-varying classification (Davidson, Hou and Koop)."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import combinations
 
@@ -10,13 +11,14 @@ from svcli.arrays import Array
 from svcli.errors import InputError
 from svcli.kernels.markov import by_regime
 from svcli.models.base import Model
-from svcli.models.svm_dynamics import Dynamics
+from svcli.models.svm_dynamics import Dynamics, Inputs
 from svcli.models.svm_spec import UncertaintySpec, read_blocks
 from svcli.models.system import Future, Identification, System
 from svcli.models.views import Components
 from svcli.samplers.ar1_volatility import Ar1Volatility
 from svcli.samplers.classification import Classification, common_of
 from svcli.samplers.common_volatility import COMMON, CommonVolatility, InMean, with_lags
+from svcli.samplers.gaps import Equations
 from svcli.samplers.horseshoe_impact import HorseshoeFreeImpact, HorseshoeTriangularImpact
 from svcli.samplers.lag_mean import LagMean, LatentRegressors
 from svcli.samplers.parts import Draws, Part, State, View
@@ -111,8 +113,11 @@ class UncertaintyVar(Model):
     def _common_part(self, state: State) -> Array:
         return by_regime(state[COMMON], state["classification"])
 
-    def precision(self, state: State) -> Array:
-        return np.asarray(np.exp(-state["log_variance"] - self._common_part(state)))
+    def log_variance(self, state: State) -> Array:
+        return np.asarray(state["log_variance"] + self._common_part(state))
+
+    def data_equations(self, state: State) -> list[Equations]:
+        return [*super().data_equations(state), self.common.feedback_equations(state)]
 
     def sweep(self, state: State, rng: Generator) -> None:
         precision = self.precision(state)
@@ -120,7 +125,7 @@ class UncertaintyVar(Model):
         self.impact.draw(state, precision, rng)
         self._draw_common(state, precision, rng)
         self.common.draw_parameters(state, rng)
-        squares = self.shocks(state) ** 2
+        squares = self.squares(state)
         self.classification.draw(
             state, squares * np.exp(-state["log_variance"]), state[COMMON], rng
         )
@@ -149,17 +154,17 @@ class UncertaintyVar(Model):
         """h depends on the data, so it is drawn anew with them."""
         panel, blocks = self.panel, len(self.blocks)
         draws = {key: value[None] for key, value in self.as_draw(state).items()}
-        law, common = self._dynamics(draws).simulate(
-            (panel.values[None, : panel.first], np.zeros((1, 0, blocks))),
+        inputs = Inputs(
+            panel.values[None, : panel.first],
+            np.zeros((1, 0, blocks)),
             self.mean.intercepts(draws),
-            self._idiosyncratic_loadings(draws, draws["log_variance"]),
+            self._idiosyncratic_loadings(draws, draws["log_variance"]) * self.drawn_scales(draws),
             draws["classification"],
-            rng,
-            rng.normal(0.0, self.common.prior.initial_variance**0.5, blocks),
         )
+        first = rng.normal(0.0, self.common.prior.initial_variance**0.5, blocks)
+        law, common = self._dynamics(draws).simulate(inputs, rng, first)
         state[COMMON] = common[0].T.copy()
-        panel.replace(np.vstack([panel.values[: panel.first], law.paths()[0]]))
-        self.refresh(state)
+        self.adopt(state, law.paths()[0])
 
     # Analysis
 
@@ -220,15 +225,24 @@ class UncertaintyVar(Model):
             remainder_name="economic",
         )
 
-    def future(self, draws: Draws, horizon: int, rng: Generator) -> Future:
-        law, _ = self._dynamics(draws).simulate(
-            (self.values(draws)[:, -self.panel.lags :], draws[COMMON]),
+    def _future_inputs(self, draws: Draws, horizon: int, rng: Generator) -> Inputs:
+        loadings = self._idiosyncratic_loadings(draws, self.volatility.forward(draws, horizon, rng))
+        return Inputs(
+            self.values(draws)[:, -self.panel.lags :],
+            draws[COMMON],
             self.mean.forward(draws, horizon, rng)[0],
-            self._idiosyncratic_loadings(draws, self.volatility.forward(draws, horizon, rng)),
+            loadings * self.future_scales(draws, horizon, rng),
             self.classification.forward(draws, horizon, rng),
-            rng,
         )
-        return law
+
+    def future(self, draws: Draws, horizon: int, rng: Generator) -> Future:
+        return self._dynamics(draws).simulate(self._future_inputs(draws, horizon, rng), rng)[0]
+
+    def conditional_future(
+        self, draws: Draws, horizon: int, rng: Generator, impose: Callable[[Future], Future]
+    ) -> Future:
+        inputs = self._future_inputs(draws, horizon, rng)
+        return self._dynamics(draws).conditioned(inputs, impose, rng)
 
     def paths(self) -> dict[str, View]:
         own = View(self.panel.names, lambda draws: np.exp(0.5 * draws["log_variance"]))

@@ -1,5 +1,6 @@
 """The variables and the common log-variances of the SV-in-mean VAR as one system, x = (y, h)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,18 @@ from svcli.samplers.classification import common_of
 
 # Feedback can make a simulated h and y drive each other to overflow; no data come near this.
 _LARGEST = 15.0
+_SCENARIO_ROUNDS = 4
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What a simulation starts from, and all that neither y nor h moves."""
+
+    values: Array  # (D|1, p, n), oldest first
+    common: Array  # (D, any, G), oldest first
+    intercepts: Array  # (D, H|1, n)
+    loadings: Array  # (D, H, n, n), without the common variances
+    members: Array  # (D, H, n)
 
 
 @dataclass(frozen=True)
@@ -49,28 +62,22 @@ class Dynamics:
         return lags, np.concatenate([at_once, identity], axis=1)
 
     def simulate(
-        self,
-        past: tuple[Array, Array],
-        intercepts: Array,
-        loadings: Array,
-        members: Array,
-        rng: Generator,
-        first: Array | None = None,
+        self, inputs: Inputs, rng: Generator, first: Array | None = None
     ) -> tuple[Future, Array]:
         """The variables' law along one simulated path for each draw, and that path's h (D, H, G).
 
-        `past` holds y (D|1, p, n) and h (D, any, G), oldest first. `loadings` (D, H, n, n) lack
-        the common variances, and change in place. `first` is h at the first step, if it is given.
+        `first` is h at the first step, if it is given.
         """
+        members, loadings, initial = inputs.members, inputs.loadings.copy(), inputs.values
         (count, steps, size), blocks = members.shape, self.sizes[1]
-        initial, known = past[0], past[1][:, ::-1].reshape(count, -1)
+        known = inputs.common[:, ::-1].reshape(count, -1)
         y = np.broadcast_to(initial[:, ::-1].reshape(len(initial), -1), (count, self.lags.shape[2]))
         h = np.zeros((count, max(self.effects.shape[2], self.persistence.shape[2])))
         h[:, : known.shape[1]] = known[:, : h.shape[1]]
         shocks = rng.standard_normal((count, steps, size))
         common = rng.standard_normal((count, steps, blocks))
         common = common @ np.linalg.cholesky(self.covariance).swapaxes(1, 2)
-        intercepts = np.broadcast_to(intercepts, shocks.shape).copy()
+        intercepts = np.broadcast_to(inputs.intercepts, shocks.shape).copy()
 
         def times(matrix: Array, newest_first: Array) -> Array:
             return np.asarray(matrix @ newest_first[:, : matrix.shape[2], None])[:, :, 0]
@@ -86,3 +93,28 @@ class Dynamics:
             now = intercepts[:, t] + times(self.lags, y) + times(loadings[:, t], shocks[:, t])
             y = np.hstack([now, y[:, :-size]])
         return Future(initial, intercepts, self.lags[:, None], loadings, shocks, True), common
+
+    def conditioned(
+        self, inputs: Inputs, impose: Callable[[Future], Future], rng: Generator
+    ) -> Future:
+        """A future of x under a scenario. Given the variances, x is linear and `impose` exact.
+
+        The variances depend on h, so each round takes them from the h of the round before.
+        """
+        (count, steps, size), blocks = inputs.members.shape, self.sizes[1]
+        lags, exposure = self.joint()
+        depth = lags.shape[2] // (size + blocks)
+        initial = np.zeros((count, depth, size + blocks))
+        for past, columns in ((inputs.values, slice(size)), (inputs.common, slice(size, None))):
+            initial[:, -past.shape[1] :, columns] = past[:, -depth:]
+        loadings = np.zeros((count, steps, size + blocks, size + blocks))
+        loadings[..., size:] = (exposure @ np.linalg.cholesky(self.covariance))[:, None]
+        intercepts = np.pad(inputs.intercepts, [(0, 0), (0, 0), (0, blocks)])
+        shocks = rng.standard_normal((count, steps, size + blocks))
+        future = free = Future(initial, intercepts, lags[:, None], loadings, shocks)
+        for _ in range(_SCENARIO_ROUNDS):
+            common = future.paths()[..., size:].clip(-_LARGEST, _LARGEST)
+            sds = np.exp(0.5 * common_of(common, inputs.members))
+            loadings[:, :, :size, :size] = inputs.loadings * sds[:, :, None]
+            future = impose(free)
+        return future

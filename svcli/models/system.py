@@ -55,11 +55,20 @@ class System:
         """The shocks, and the remainder if there is one."""
         return self.shocks if self.remainder is None else (*self.shocks, self.remainder_name)
 
+    def responses_to(self, shocks: Array, sizes: Array, horizon: int) -> Array:
+        """To the `shocks` (c positions) of `sizes` (D|1, c) in sds, at the system's one date.
+
+        Returns (D, horizon + 1, responses, c), in the user's units.
+        """
+        impulses = self.loading[..., shocks] * sizes[:, None, None]
+        return np.asarray(self.readout[:, None] @ propagate(self.lags, impulses, horizon + 1))
+
     def recover(self, innovations: Array) -> Array:
         """The shocks (D, dates, shocks, 1) behind `innovations` (D, dates, m, 1)."""
         if self.remainder is None:
             return np.linalg.solve(self.loading, innovations)
         covariance = sum(part @ part.swapaxes(2, 3) for part in (self.loading, self.remainder))
+        covariance = np.where(np.isnan(covariance), np.eye(self.loading.shape[2]), covariance)
         return np.asarray(self.loading.swapaxes(2, 3) @ np.linalg.solve(covariance, innovations))
 
 

@@ -144,3 +144,31 @@ def components(
 def orderings(table: pd.DataFrame) -> "Figure":
     title = "Median change of the residual variances, percent"
     return plots.bar_plot(table, "variable", "median_change", "refit", title=title)
+
+
+def classification(table: pd.DataFrame, shade: pd.Series | None = None) -> "Figure":
+    return plots.stacked_panels(
+        table,
+        "date",
+        "variable",
+        "block",
+        "probability",
+        title="Probability of each block",
+        shade=shade,
+    )
+
+
+def imputed(table: pd.DataFrame) -> "Figure":
+    return plots.interval_plot(table, "date", "variable", title="Missing values")
+
+
+def outliers(table: pd.DataFrame, shade: pd.Series | None = None) -> "Figure":
+    return plots.band_panels(
+        table,
+        "date",
+        "shock",
+        limits=(0, 1),
+        value="probability",
+        title="Probability of an outlier",
+        shade=shade,
+    )

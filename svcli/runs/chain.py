@@ -77,7 +77,7 @@ def advance(
         with np.errstate(all="ignore"):
             model.refresh({key: value.copy() for key, value in state.items()})
             while chain.sweeps < stop:
-                model.sweep(state, rng)
+                model.iterate(state, rng)
                 if chain.sweeps < plan.warmup:
                     model.adapt(state, chain.sweeps, plan.warmup, rng)
                 if plan.kept(chain.sweeps + 1) > first + len(kept):

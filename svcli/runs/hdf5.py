@@ -124,6 +124,14 @@ def open_for_reading(path: Path, kind: str) -> h5py.File:
     raise InputError(f"{path} {problem}.")
 
 
+def is_kind(path: Path, kind: str) -> bool:
+    try:
+        open_for_reading(path, kind).close()
+    except InputError:
+        return False
+    return True
+
+
 class Writer:
     """The only writer of a path. As a context, it reports a failing disk as a RunError."""
 

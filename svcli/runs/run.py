@@ -20,11 +20,15 @@ _LARGEST_BATCH = 250
 
 
 class _Batch(Mapping[str, Array]):
-    """Draws of one chain; each quantity is read when it is first asked for."""
+    """Draws of one chain; each quantity is read when it is first asked for.
+
+    `position` is each draw's chain and number.
+    """
 
     def __init__(self, run: "Run", chain: int, draws: slice) -> None:
         self._run, self._where = run, (chain, draws)
-        self._read: dict[str, Array] = {}
+        numbers = np.arange(draws.start, draws.stop, draws.step)
+        self._read = {"position": np.column_stack([np.full(len(numbers), chain), numbers])}
 
     def __getitem__(self, key: str) -> Array:
         if key not in self._read:
@@ -62,7 +66,12 @@ class Run:
             raise InputError(f"{path} holds no draws yet: it is in its warm-up. {advice}")
         if done < planned:
             warn(f"{path} is a partial run: using its {done:,} of {planned:,} draws. {advice}")
-        self.stride = -(-done // draws) if draws else 1
+        self.stride = 1
+        if draws:
+            self.thin_to(draws)
+
+    def thin_to(self, draws: int) -> None:
+        self.stride = -(-sum(self.counts) // draws)
 
     def __enter__(self) -> Self:
         return self

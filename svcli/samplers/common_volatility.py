@@ -12,6 +12,7 @@ from svcli.errors import InputError
 from svcli.kernels.common_paths import Groups, add_windows, draw_common_path
 from svcli.kernels.dense import draw_normal
 from svcli.kernels.drift_covariance import draw_wishart_root
+from svcli.samplers.gaps import Equations
 from svcli.samplers.panel import Panel, lagged
 from svcli.samplers.parts import Draws, Part, State, View, pair_labels, stored_view
 from svcli.spec.section import Section
@@ -144,6 +145,17 @@ class CommonVolatility(Part):
         fitted = self.regressors(draws[COMMON], values) @ draws["state_coefficients"].swapaxes(1, 2)
         fitted[:, 0] = 0.0
         return np.asarray(draws[COMMON] - fitted)
+
+    def feedback_equations(self, state: State) -> Equations:
+        """The VAR of h, as it bears on missing cells of the data."""
+        panel, coefficients = self.panel, state["state_coefficients"]
+        draw = {COMMON: state[COMMON].T[None], "state_coefficients": coefficients[None]}
+        residuals = self.innovations(draw, panel.values[None])[0].T.copy()
+        slopes = np.hstack([np.zeros((self.count, panel.size)), -coefficients[:, self.split :]])
+        whitener = np.linalg.inv(np.linalg.cholesky(state["state_covariance"]))
+        precision = np.ones(residuals.shape)
+        precision[:, 0] = 0.0  # the first h has a prior of its own
+        return Equations(slopes, residuals, whitener[:, :, None], precision)
 
     def draw_parameters(self, state: State, rng: Generator) -> None:
         targets = state[COMMON].T[1:]

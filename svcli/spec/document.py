@@ -116,6 +116,7 @@ class _Reader:
         self.nodes = 0
 
     def read(self, text: str) -> Any:
+        text = re.sub(r"(?m)(?<=\S: )( *)-(?= *(?:[,}]|\r?$| #))", r"\1'-'", text)  # a lone minus
         try:
             self._check_depth(text)
             node = yaml.compose(text, Loader=yaml.SafeLoader)

@@ -13,6 +13,21 @@ class ModelChoice(Choice):
     type: str = Field(description="The model's name.")
 
 
+class ErrorLaw(Choice):
+    type: Literal["normal", "student-t", "outliers"] = Field(
+        "normal", description="The shocks' law."
+    )
+    shape: float = Field(2.0, gt=0, description="student-t: gamma prior of its degrees less two.")
+    rate: float = Field(0.1, gt=0, description="student-t: that prior's rate.")
+    probability: float | None = Field(
+        None, gt=0, lt=1, description="outliers: prior mean chance; default: once in four years."
+    )
+    weight: float | None = Field(
+        None, gt=0, description="outliers: that prior's weight in periods; default: ten years."
+    )
+    largest: int = Field(20, ge=2, le=1000, description="outliers: the largest scale factor.")
+
+
 class SamplerSpec(Section):
     chains: int = Field(2, ge=1, le=limits.MAX_CHAINS, description="Independent chains.")
     warmup: int = Field(1000, ge=0, le=10**9, description="Sweeps discarded from each chain.")
@@ -37,6 +52,9 @@ class Spec(SampleSpec):
     )
     ordering: Literal["reverse"] | tuple[Text, ...] | None = Field(
         None, description="`reverse`, or a list of all the variables; default: as written."
+    )
+    errors: ErrorLaw = Field(
+        default_factory=ErrorLaw, description="normal, student-t or outliers; or a mapping."
     )
     priors: Section = Field(default_factory=Section, description="Hyperparameters, by part.")
     sampler: SamplerSpec = Field(

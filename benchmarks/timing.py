@@ -1,0 +1,76 @@
+"""Time whole commands, as a user runs them."""
+
+import os
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from svcli.arrays import Array
+from svcli.data.sample import Sample
+
+_POLL_SECONDS = 0.02
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float  # the largest peak of any one of its processes
+    errors: str
+
+
+def _peak_kilobytes(pid: int) -> int:
+    status = Path(f"/proc/{pid}/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0])
+
+
+def pin(cores: int) -> None:
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])
+
+
+def command(*arguments: object, cores: int = 1, **environment: str) -> Cost:
+    """Run svcli on so many cores, and discard its table."""
+    line = [sys.executable, "-m", "svcli", *map(str, arguments)]
+    started, peak = time.perf_counter(), 0
+    with subprocess.Popen(
+        line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True,
+        env=os.environ | environment, preexec_fn=lambda: pin(cores),
+    ) as process:  # fmt: skip
+        while process.poll() is None:
+            with suppress(psutil.Error, OSError, IndexError):
+                children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text()
+                peak = max(peak, *map(_peak_kilobytes, [process.pid, *map(int, children.split())]))
+            time.sleep(_POLL_SECONDS)
+        seconds, errors = time.perf_counter() - started, process.communicate()[1]
+    if process.returncode:
+        raise RuntimeError(errors)
+    return Cost(seconds, peak * 1024 / 1e6, errors)
+
+
+def settings(**sampler: int) -> list[str]:
+    return [word for key, value in sampler.items() for word in ("--set", f"sampler.{key}={value}")]
+
+
+def artificial(size: int, rows: int) -> Array:
+    """A stable VAR with sparse cross effects, correlated shocks and stochastic volatility."""
+    rng = np.random.default_rng(size)
+    cross = rng.uniform(-0.2, 0.2, (size, size)) * (rng.random((size, size)) < 3 / size)
+    lags = np.diag(rng.uniform(0.0, 0.5, size)) + cross
+    mixing = np.linalg.inv(np.eye(size) + rng.normal(0.0, 0.5 / size**0.5, (size, size)))
+    values, log_variance = np.zeros((rows + 100, size)), np.zeros(size)
+    for t in range(1, len(values)):
+        log_variance = 0.95 * log_variance + rng.normal(0.0, 0.05**0.5, size)
+        values[t] = lags @ values[t - 1] + mixing @ rng.normal(0.0, np.exp(log_variance / 2))
+    return values[100:]
+
+
+def write_spec(folder: Path, values: Array, lags: int) -> Path:
+    """An oi-var-sv with the default priors."""
+    Sample.from_array(values, start="1200-01").frame().to_csv(folder / "data.csv", index=False)
+    (folder / "spec.yaml").write_text(f"model: oi-var-sv\ndata: data.csv\nlags: {lags}\n")
+    return folder / "spec.yaml"

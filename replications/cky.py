@@ -1,0 +1,41 @@
+"""Chan, Koop and Yu's twenty-variable model: Table 2, and the effect of the ordering."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from replications.workshop import Workshop
+from svcli.analysis.orderings import mean_variances
+from svcli.analysis.summary import summary
+
+SPEC = "replication/cky-oi"
+_TABLE_2 = {
+    ("oi", ""): (0.0356, 2.36e-6),
+    ("oi", "reversed"): (0.0358, 2.25e-6),
+    ("oi", "reseeded"): None,
+    ("cs", ""): (0.0177, 2.34e-6),
+    ("cs", "reversed"): (0.0170, 4.30e-6),
+}
+
+
+def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
+    backward = f"ordering=[{', '.join(workshop.model(SPEC).panel.names[::-1])}]"
+    changes = {"": [], "reversed": [backward, "sampler.seed=2"], "reseeded": ["sampler.seed=3"]}
+    baselines = {}
+    for (family, change), published in _TABLE_2.items():
+        name = f"{family}-var-sv {change}".strip()
+        overrides = [f"model={family}-var-sv", *changes[change]]
+        with workshop.run(f"cky-{name.replace(' ', '-')}", SPEC, *overrides) as run:
+            kappas, variances = summary(run, ["shrinkage"]), mean_variances(run)
+        for (_, row), paper in zip(kappas.iterrows(), published or (), strict=False):
+            yield {
+                "figure": f"{name}: kappa, {row['index']} lags",
+                "paper": paper,
+                "ours": row["mean"],
+            }
+        baselines.setdefault(family, variances)
+        if change:
+            moved = 100 * np.abs(variances / baselines[family] - 1.0)
+            ours = f"{np.median(moved):.2f} (95th percentile {np.percentile(moved, 95):.1f})"
+            yield {"figure": f"{name}: median % change of the variances", "paper": "", "ours": ours}

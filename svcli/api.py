@@ -1,0 +1,144 @@
+"""The Python interface. Arguments are named as the commands' flags, and tables have their columns."""
+
+import copy
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from svcli.analysis import irregular
+from svcli.analysis.bands import QUANTILES
+from svcli.analysis.classification import classification
+from svcli.analysis.convergence import verdict
+from svcli.analysis.decomposition import choose_components, decomposition
+from svcli.analysis.forecast import Forecast
+from svcli.analysis.responses import Question, impulse_responses, variance_shares
+from svcli.analysis.restrictions import choose_shocks
+from svcli.analysis.summary import summary
+from svcli.analysis.volatility import volatility
+from svcli.errors import warn
+from svcli.models.registry import load_model
+from svcli.runs.fit import fit as fit_model
+from svcli.runs.run import Run
+from svcli.spec.document import Document, read_document
+
+Names = str | Sequence[str]
+Quantiles = Sequence[float]
+
+
+def _names(names: Names) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+@dataclass(frozen=True)
+class Results:
+    """A run file. Each method opens it, so one that is still being written gives what it has."""
+
+    path: Path
+
+    def verdict(self) -> str:
+        """On convergence, as `fit` prints it."""
+        with Run(self.path) as run:
+            return verdict(run).text
+
+    def summary(self, param: Names = (), *, quantiles: Quantiles = QUANTILES) -> pd.DataFrame:
+        with Run(self.path) as run:
+            return summary(run, _names(param), quantiles)
+
+    def vol(
+        self, what: str = "sd", *, series: Names = (), quantiles: Quantiles = QUANTILES
+    ) -> pd.DataFrame:
+        with Run(self.path) as run:
+            return volatility(run, what, _names(series), quantiles)
+
+    def classify(self) -> pd.DataFrame:
+        with Run(self.path) as run:
+            return classification(run)
+
+    def impute(self, *, quantiles: Quantiles = QUANTILES) -> pd.DataFrame:
+        with Run(self.path) as run:
+            return irregular.imputed(run, quantiles)
+
+    def outliers(self) -> pd.DataFrame:
+        with Run(self.path) as run:
+            return irregular.outliers(run)
+
+    def irf(
+        self, horizon: int = 24, *, shock: Names = (), response: Names = (), date: Names = (),
+        size: str = "sd", cumulate: bool = False, identify: str | None = None, order: Names = (),
+        restrictions: str | Path | None = None, quantiles: Quantiles = QUANTILES,
+    ) -> pd.DataFrame:  # fmt: skip
+        chosen = _names(shock), _names(response), _names(date)
+        question = Question(horizon, *chosen, cumulate=cumulate, quantiles=quantiles)
+        with Run(self.path) as run:
+            shocks = choose_shocks(run, identify, _names(order), restrictions)
+            return shocks.noted(impulse_responses(run, shocks, question, size))
+
+    def fevd(
+        self, horizon: int = 24, *, date: Names = (), cumulate: bool = False,
+        identify: str | None = None, order: Names = (), restrictions: str | Path | None = None,
+        quantiles: Quantiles = QUANTILES,
+    ) -> pd.DataFrame:  # fmt: skip
+        question = Question(horizon, dates=_names(date), cumulate=cumulate, quantiles=quantiles)
+        with Run(self.path) as run:
+            shocks = choose_shocks(run, identify, _names(order), restrictions)
+            return shocks.noted(variance_shares(run, shocks, question))
+
+    def decompose(
+        self, what: str = "volatility", *, shares: bool = False, by_shock: bool = False,
+        method: str | None = None, variable: Names = (), identify: str | None = None,
+        order: Names = (), restrictions: str | Path | None = None, quantiles: Quantiles = QUANTILES,
+    ) -> pd.DataFrame:  # fmt: skip
+        with Run(self.path) as run:
+            shocks = choose_shocks(run, identify, _names(order), restrictions)
+            components = choose_components(what, shocks, by_shock, method)
+            return shocks.noted(decomposition(run, components, _names(variable), shares, quantiles))
+
+    def forecast(
+        self, horizon: int = 12, *, variable: Names = (), levels: bool = False, paths: bool = False,
+        condition: str | Path | None = None, quantiles: Quantiles = QUANTILES,
+    ) -> pd.DataFrame:  # fmt: skip
+        with Run(self.path) as run:
+            asked = Forecast(run, horizon, _names(variable), levels, condition=condition)
+            return asked.paths() if paths else asked.bands(quantiles)
+
+
+def open_run(path: str | Path) -> Results:
+    """Check that `path` is a run file with draws."""
+    Run(path).close()
+    return Results(Path(path))
+
+
+def fit(
+    spec: str | Path | Mapping[str, Any],
+    output: str | Path,
+    *,
+    data: pd.DataFrame | None = None,
+    overrides: Sequence[str] = (),
+    data_dir: str | Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    resume: bool = False,
+    force: bool = False,
+) -> Results:
+    """Fit a spec, a YAML file or a mapping of the same keys, into the run file `output`.
+
+    `data`, with its dates in the index or a column, takes the place of `data.source`.
+    `overrides` are texts as for `--set`.
+    """
+    written = isinstance(spec, str | Path)
+    document = read_document(spec) if written else Document("spec", copy.deepcopy(dict(spec)))
+    document.override(overrides)
+    with tempfile.TemporaryDirectory() as folder:
+        if data is not None:
+            data.to_csv(Path(folder) / "frame.csv", index=not isinstance(data.index, pd.RangeIndex))
+            document.override(["data.source=frame.csv"])
+            document.folder = Path(folder)
+        model = load_model(document, [Path(data_dir)] if data_dir else [])
+    for notice in model.notices:
+        warn(notice)
+    fit_model(model, Path(output), jobs=jobs, scheduler=scheduler, resume=resume, force=force)
+    return Results(Path(output))

@@ -1,0 +1,138 @@
+"""Shocks that are normal times a scale of their own at each date: Student-t, or rare outliers.
+
+The state holds the squared scales. With a constant covariance a date has one for all shocks.
+"""
+
+import math
+from abc import abstractmethod
+
+import numpy as np
+from numpy.random import Generator
+
+from svcli.arrays import Array
+from svcli.samplers.panel import Panel
+from svcli.samplers.parts import Draws, Part, State, View, stored_view
+from svcli.spec.schema import ErrorLaw
+
+SCALES = "error_scale_squared"
+SMALLEST_OUTLIER = 2
+_log_gamma = np.vectorize(math.lgamma)
+_PER_YEAR = {"annual": 1, "quarterly": 4, "monthly": 12, "weekly": 52, "daily": 260}
+_YEARS_BETWEEN, _YEARS_OF_PRIOR = 4.0, 10.0  # Carriero, Clark, Marcellino and Mertens (2024)
+
+
+class FatTails(Part):
+    key: str  # of the law's parameter
+
+    def __init__(self, panel: Panel, law: ErrorLaw, shared: bool) -> None:
+        super().__init__(panel)
+        self.law, self.shared = law, shared
+        self.labels = ("all",) if shared else panel.names
+        self.members = panel.size if shared else 1  # shocks to a scale
+        dim = "scale_group" if shared else "shock"
+        self.stored = {SCALES: ("date", dim), self.key: (dim,)}
+        self.coordinates = {dim: self.labels}
+        self.row_keys = () if shared else tuple(self.stored)
+
+    @abstractmethod
+    def _prior(self, rng: Generator) -> Array:
+        """The parameter of each scale's law."""
+
+    @abstractmethod
+    def _simulate(self, parameter: Array, rng: Generator) -> Array:
+        """A squared scale for each element."""
+
+    @abstractmethod
+    def _draw(self, state: State, squares: Array, rng: Generator) -> None: ...
+
+    def draw_prior(self, rng: Generator) -> State:
+        parameter = self._prior(rng)
+        by_date = np.repeat(parameter[:, None], self.panel.periods, axis=1)
+        return {self.key: parameter, SCALES: self._simulate(by_date, rng)}
+
+    def start(self, rng: Generator) -> State:
+        return self.draw_prior(rng) | {SCALES: np.ones((len(self.labels), self.panel.periods))}
+
+    def draw(self, state: State, squares: Array, rng: Generator) -> None:
+        """Given the squared shocks (n, T) over their variances without the scales."""
+        self._draw(state, squares.sum(axis=0, keepdims=True) if self.shared else squares, rng)
+
+    def forward(self, draws: Draws, horizon: int, rng: Generator) -> Array:
+        """Simulated squared scales, (D, H, n|1)."""
+        return self._simulate(np.repeat(draws[self.key][:, None], horizon, axis=1), rng)
+
+    def parameters(self) -> dict[str, View]:
+        return {self.key: stored_view(self.key, self.labels)}
+
+    def paths(self) -> dict[str, View]:
+        return {"error_scale": View(self.labels, lambda draws: np.sqrt(draws[SCALES]))}
+
+
+class StudentTails(FatTails):
+    """Squared scales are IG(nu / 2, nu / 2), and nu - 2 has a gamma prior."""
+
+    key = "degrees_of_freedom"
+
+    def _prior(self, rng: Generator) -> Array:
+        return 2.0 + rng.gamma(self.law.shape, 1.0 / self.law.rate, len(self.labels))
+
+    def _simulate(self, parameter: Array, rng: Generator) -> Array:
+        return np.asarray(parameter / rng.chisquare(parameter))
+
+    def _log_density(self, degrees: Array, squares: Array) -> Array:
+        """Of log(nu - 2), with the scales integrated out."""
+        half = 0.5 * (degrees + self.members)
+        each = _log_gamma(half) - _log_gamma(0.5 * degrees) - 0.5 * self.members * np.log(degrees)
+        fit = squares.shape[1] * each - half * np.log1p(squares / degrees[:, None]).sum(axis=1)
+        return np.asarray(fit + self.law.shape * np.log(degrees - 2.0) - self.law.rate * degrees)
+
+    def _draw(self, state: State, squares: Array, rng: Generator) -> None:
+        degrees = state[self.key]
+        proposal = 2.0 + (degrees - 2.0) * rng.lognormal(0.0, 0.6 / self.members**0.5, len(degrees))
+        gain = self._log_density(proposal, squares) - self._log_density(degrees, squares)
+        degrees = np.where(-rng.standard_exponential(len(degrees)) < gain, proposal, degrees)
+        gammas = [rng.standard_gamma(0.5 * (nu + self.members), squares.shape[1]) for nu in degrees]
+        state[self.key], state[SCALES] = degrees, 0.5 * (degrees[:, None] + squares) / gammas
+
+
+class Outliers(FatTails):
+    """A scale is one or, rarely, a whole number from 2 to `largest` (Stock and Watson, 2016)."""
+
+    key = "outlier_probability"
+
+    def __init__(self, panel: Panel, law: ErrorLaw, shared: bool, frequency: str) -> None:
+        super().__init__(panel, law, shared)
+        mean = law.probability or 1.0 / (_YEARS_BETWEEN * _PER_YEAR[frequency])
+        weight = law.weight or _YEARS_OF_PRIOR * _PER_YEAR[frequency]
+        self._beta = mean * weight, (1.0 - mean) * weight
+        self._sizes = np.arange(1.0, law.largest + 1) ** 2
+
+    def _prior(self, rng: Generator) -> Array:
+        return rng.beta(*self._beta, len(self.labels))
+
+    def _simulate(self, parameter: Array, rng: Generator) -> Array:
+        sizes = rng.choice(self._sizes[1:], parameter.shape)
+        return np.where(rng.random(parameter.shape) < parameter, sizes, 1.0)
+
+    def _draw(self, state: State, squares: Array, rng: Generator) -> None:
+        """By inversion; a bound on the odds clears most cells without weighing every size."""
+        odds = state[self.key] / (1.0 - state[self.key]) / (len(self._sizes) - 1)
+        heights = -0.5 * self.members * np.log(self._sizes)
+        uniform, normal = rng.random(squares.shape), np.exp(-0.5 * squares)
+        bound = odds * math.fsum(np.exp(heights[1:]))
+        doubtful = np.nonzero(uniform * (normal + bound[:, None]) >= normal)
+        logs = heights - 0.5 * squares[doubtful][:, None] / self._sizes
+        logs[:, 1:] += np.log(odds + 1e-300)[doubtful[0], None]
+        cumulative = np.exp(logs - logs.max(axis=1, keepdims=True)).cumsum(axis=1)
+        chosen = (cumulative < uniform[doubtful][:, None] * cumulative[:, -1:]).sum(axis=1)
+        scales = np.ones(squares.shape)
+        scales[doubtful] = self._sizes[chosen]
+        count = (scales > 1.0).sum(axis=1)
+        state[SCALES] = scales
+        state[self.key] = rng.beta(self._beta[0] + count, self._beta[1] + scales.shape[1] - count)
+
+
+def fat_tails(panel: Panel, law: ErrorLaw, shared: bool, frequency: str) -> FatTails | None:
+    if law.type == "outliers":
+        return Outliers(panel, law, shared, frequency)
+    return StudentTails(panel, law, shared) if law.type == "student-t" else None

@@ -1,0 +1,275 @@
+"""The kernels of the constant-coefficient models, each against a plain dense version."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import integrate, stats
+
+from svcli.kernels import ar1, common_paths, dense, horseshoe, impact_rows, markov, regression
+from svcli.kernels import volatility_paths as paths
+from svcli.kernels.elementary import exp_in_place
+from svcli.kernels.jit import on_compilation, source_key
+from svcli.kernels.scalar_draws import draw_absolute_normal, draw_truncated_normal
+from svcli.kernels.stability import is_stable, spectral_radius
+from svcli.runs.chain import make_generator
+
+seeds = st.integers(0, 2**32)
+
+
+def ar1_precision(periods, persistence, variance):
+    lags = np.abs(np.subtract.outer(np.arange(periods), np.arange(periods)))
+    return np.linalg.inv(variance / (1 - persistence**2) * persistence**lags)
+
+
+def assert_follows(values, density, low, high):
+    grid = np.linspace(low, high, 20001)
+    mass = integrate.cumulative_trapezoid(density(grid), grid, initial=0)
+    assert stats.kstest(values, lambda x: np.interp(x, grid, mass / mass[-1])).pvalue > 1e-3
+
+
+@given(st.lists(st.floats(-700, 700), min_size=1, max_size=40))
+def test_exp(numbers):
+    values = np.array(numbers)
+    exp_in_place(values)
+    np.testing.assert_allclose(values, np.exp(numbers), rtol=1e-12)
+
+
+@given(seeds, st.integers(1, 9))
+def test_normal_draw(seed, size):
+    rng = make_generator(seed, 1)
+    root, shift = rng.standard_normal((size, size + 3)), rng.standard_normal(size)
+    precision, drawn = root @ root.T, shift.copy()
+    dense.draw_normal(make_generator(seed), precision.copy(), drawn)
+    noise = np.linalg.solve(np.linalg.cholesky(precision).T, make_generator(seed).normal(size=size))
+    np.testing.assert_allclose(drawn, np.linalg.solve(precision, shift) + noise, atol=1e-8)
+
+
+def test_an_indefinite_precision_is_an_error():
+    with pytest.raises(ArithmeticError, match="positive definite"):
+        dense.draw_normal(make_generator(0), -np.eye(2), np.zeros(2))
+
+
+@pytest.mark.parametrize(("mean", "power"), [(0.0, 1.0), (0.4, 1.0), (-0.02, 700.0), (5.0, 3.0)])
+def test_absolute_normal(mean, power):
+    rng, reach = make_generator(1), power**0.5
+    values = [draw_absolute_normal(rng, mean, power) for _ in range(3000)]
+    density = lambda z: (np.abs(z) / reach) ** power * np.exp(0.5 * (power - (z - mean) ** 2))  # noqa: E731
+    assert_follows(values, density, -reach - 12, reach + 12)
+
+
+@pytest.mark.parametrize(("mean", "sd"), [(0.9, 0.1), (1.4, 0.03), (-1.2, 0.5), (0.3, 9.0)])
+def test_truncated_normal(mean, sd):
+    rng = make_generator(2)
+    values = [draw_truncated_normal(rng, mean, sd, -1.0, 1.0) for _ in range(3000)]
+    law = stats.truncnorm((-1 - mean) / sd, (1 - mean) / sd, mean, sd)
+    assert stats.kstest(values, law.cdf).pvalue > 1e-3
+
+
+@given(seeds, st.booleans(), st.booleans())
+def test_coefficient_scan_is_the_dense_gibbs_scan(seed, drifting, backward):
+    """With the same normals, against conditionals of the full Kronecker precision."""
+    rng, size, count, periods = make_generator(seed, 1), 3, 5, 12
+    design, targets = rng.standard_normal((count, periods)), rng.standard_normal((size, periods))
+    impact = rng.standard_normal((size, size, periods if drifting else 1))
+    precision = rng.lognormal(size=(size, periods))
+    variances = 10.0 ** rng.uniform(-4, 1, (size, count))
+    start = rng.normal(0, np.sqrt(variances))
+    full = np.broadcast_to(impact, (size, size, periods))
+    inverse_covariance = np.einsum("jat,jt,jbt->abt", full, precision, full)
+    joint = np.einsum("abt,kt,lt->akbl", inverse_covariance, design, design).reshape(15, 15)
+    information = joint.diagonal().reshape(size, count).copy()
+    joint = joint + np.diag(1 / variances.ravel())
+    shift = np.einsum("abt,bt,kt->ak", inverse_covariance, targets, design).ravel()
+
+    expected, normals, step = start.ravel().copy(), make_generator(seed), -1 if backward else 1
+    strong = (information * variances > regression.BLOCK_THRESHOLD).ravel()
+    for row in np.arange(15).reshape(size, count)[::step, ::step]:
+        block, singles = [row[strong[row]]], list(row[~strong[row], None])
+        for chosen in singles + block if backward else block + singles:
+            own = joint[np.ix_(chosen, chosen)]
+            expected[chosen] += np.linalg.solve(own, (shift - joint @ expected)[chosen])
+            expected[chosen] += np.linalg.solve(
+                np.linalg.cholesky(own).T, normals.normal(size=len(own))
+            )
+
+    def shocks_of(coefficients):
+        return np.einsum("jat,at->jt", full, targets - coefficients @ design).copy()
+
+    drawn, shocks = start.copy(), shocks_of(start)
+    regression.draw_coefficients(
+        make_generator(seed), design, design.astype(np.float32), impact, precision,
+        np.einsum("aat->at", inverse_covariance).copy(), information, variances, drawn, shocks, backward,
+    )  # fmt: skip
+    np.testing.assert_allclose(drawn.ravel(), expected, atol=2e-5)
+    np.testing.assert_allclose(shocks, shocks_of(drawn), atol=1e-4)
+
+
+@given(seeds, st.floats(0.2, 5))
+def test_stretch_is_reversible_with_the_right_jacobian(seed, ratio):
+    rng = make_generator(seed)
+    local, unit = rng.lognormal(0, 2, 6), rng.lognormal(0, 1, 6)
+
+    def moved(factor, variances, signal):
+        variances, change = variances.copy(), np.empty(6)
+        gain = horseshoe.stretch_group(factor, signal, np.ones(6), variances, change)
+        return variances, change, gain
+
+    new, change, gain = moved(ratio, local, unit * local)
+    np.testing.assert_allclose(moved(1 / ratio, new, ratio * unit * new)[0], local)
+    np.testing.assert_allclose(1 + change, np.sqrt(ratio * new / local))
+    nudged = local * (1 + 1e-7)
+    slopes = (moved(ratio, nudged, unit * nudged)[0] - new) / (nudged - local)
+    prior = stats.betaprime(0.5, 0.5).logpdf
+    assert gain == pytest.approx((prior(new) - prior(local) + np.log(slopes)).sum(), abs=1e-4)
+
+
+@given(seeds, st.integers(1, 5), st.integers(1, 150))
+def test_weighted_grams(seed, size, periods):
+    rng = make_generator(seed)
+    residuals, precision = rng.normal(size=(size, periods)), rng.random((size, periods))
+    expected = np.einsum("it,at,bt->iab", precision, residuals, residuals)
+    found = impact_rows.weighted_grams(residuals, precision)
+    np.testing.assert_allclose(found, expected[:, *np.tril_indices(size)], atol=1e-10)
+
+
+def test_free_rows_match_importance_sampling_and_keep_the_inverse():
+    rng = make_generator(3)
+    residuals, precision = rng.normal(size=(2, 3)), rng.random((2, 3))
+    grams, impact, dual = impact_rows.weighted_grams(residuals, precision), np.eye(2), np.eye(2)
+    drawn = []
+    for _ in range(20000):
+        impact_rows.draw_free_rows(rng, grams, 3, np.eye(2), np.ones((2, 2)), impact, dual)
+        drawn.append(impact.copy())
+    np.testing.assert_allclose(dual.T @ impact, np.eye(2), atol=1e-6)
+    proposals = np.eye(2) + rng.normal(size=(400000, 2, 2))
+    weights = np.abs(np.linalg.det(proposals)) ** 3
+    weights *= np.exp(-0.5 * (precision * (proposals @ residuals) ** 2).sum(axis=(1, 2)))
+    expected = np.average(proposals, axis=0, weights=weights)
+    np.testing.assert_allclose(np.mean(drawn, axis=0), expected, atol=0.05)
+
+
+@given(seeds, st.integers(2, 60), st.floats(-0.99, 0.99), st.floats(0.01, 2))
+def test_ar1_density_and_its_factor(seed, periods, persistence, variance):
+    path, precision = (
+        make_generator(seed).normal(size=periods),
+        ar1_precision(periods, persistence, variance),
+    )
+    assert ar1.innovation_squares(path, persistence) / variance == pytest.approx(
+        path @ precision @ path
+    )
+    curvature, slope = ar1.level_terms(path[None], np.array([persistence]), np.array([variance]))
+    assert (curvature[0], slope[0]) == pytest.approx(
+        (precision.sum(), (precision @ path).sum()), abs=1e-6
+    )
+    below, spread = np.empty(periods), np.empty(periods)
+    log_determinant = paths._factor(persistence, variance, below, spread)
+    lower, mass = np.eye(periods) + np.diag(below[:-1], -1), precision + np.eye(periods) / 2
+    np.testing.assert_allclose(lower / spread @ lower.T, mass, atol=1e-6)
+    assert log_determinant == pytest.approx(np.linalg.slogdet(mass)[1], abs=1e-6)
+
+
+def test_a_path_is_exact_at_an_extreme_outlier():
+    """Against quadrature, for a shock of 40 standard deviations between two ordinary ones."""
+    rng, count = make_generator(4), 3000
+    squares, drawn = np.array([1.0, 1600.0, 1.0]), np.zeros((count, 3))
+    for _ in range(60):
+        paths.draw_paths(
+            rng, np.tile(squares, (count, 1)), np.full(count, 0.9), np.full(count, 0.1), drawn
+        )
+    grid = np.stack(np.meshgrid(*[np.linspace(1, 7, 70)] * 3, indexing="ij"), axis=-1)
+    logs = np.einsum("...a,ab,...b", grid, ar1_precision(3, 0.9, 0.1), grid)
+    weights = np.exp(-0.5 * (logs + (grid + squares * np.exp(-grid)).sum(axis=-1)))
+    assert drawn[:, 1].mean() == pytest.approx(np.average(grid[..., 1], weights=weights), abs=0.02)
+
+
+def test_stretching_paths_keeps_the_joint_distribution():
+    rng, count, periods = make_generator(5), 6000, 30
+    prior = (0.7, 0.2, 0.95, 3.0, 0.5)
+    law = stats.truncnorm(-1.65 / 0.2, 0.25 / 0.2, 0.7, 0.2)
+    persistence, variance = law.rvs(count, random_state=1), 0.5 / rng.gamma(3.0, size=count)
+    drawn = rng.normal(size=(count, periods)) * np.sqrt(variance)[:, None]
+    drawn[:, 0] /= np.sqrt(1 - persistence**2)
+    for t in range(1, periods):
+        drawn[:, t] += persistence * drawn[:, t - 1]
+    squares, before = np.exp(drawn) * rng.normal(size=drawn.shape) ** 2, variance.copy()
+    for _ in range(10):
+        paths.stretch_paths(rng, squares, prior, persistence, variance, drawn)
+    assert np.mean(variance != before) > 0.9
+    assert stats.kstest(persistence, law.cdf).pvalue > 1e-3
+    assert stats.kstest(variance, stats.invgamma(3.0, scale=0.5).cdf).pvalue > 1e-3
+
+
+@given(seeds, st.integers(1, 3), st.integers(0, 2))
+def test_density_of_the_common_paths(seed, blocks, lags):
+    rng, periods, size = make_generator(seed), 5, blocks * (lags + 1)
+    roots = rng.normal(size=(periods, 3, size + 1, size + 1))
+    forms = 0.1 * roots @ roots.swapaxes(2, 3)
+    loadings, counts = 0.3 * rng.normal(size=(2, blocks)), rng.random((periods, 2))
+    shocks = (
+        loadings,
+        counts,
+        *(x.copy() for x in (forms[:, :2, 0, 0], forms[:, :2, 0, 1:], forms[:, :2, 1:, 1:])),
+    )
+    band, shift = np.zeros((periods * blocks, size)), np.zeros(periods * blocks)
+    common_paths.add_windows(forms[:, 2, 1:, 1:].copy(), forms[:, 2, 0, 1:].copy(), 0, band, shift)
+
+    def plain(path):
+        padded, total = np.append(np.zeros(size - blocks), path), 0.5 * forms[:, 2, 0, 0].sum()
+        for t in range(periods):
+            window = np.append(-1.0, padded[t * blocks : t * blocks + size])
+            fits, levels = forms[t] @ window @ window, loadings @ window[-blocks:]
+            total -= 0.5 * (counts[t] @ levels + fits[:2] @ np.exp(-levels) + fits[2])
+        return total
+
+    path, gradient = 0.5 * rng.normal(size=len(shift)), np.empty(len(shift))
+    assert common_paths.log_density(path, band, shift, shocks, gradient) == pytest.approx(
+        plain(path)
+    )
+    slopes = [(plain(path + step) - plain(path - step)) / 2e-6 for step in 1e-6 * np.eye(len(path))]
+    np.testing.assert_allclose(gradient, slopes, atol=1e-5)
+
+
+def test_regimes_match_enumeration():
+    rng, count = make_generator(6), 20000
+    likelihoods, transition = rng.random((3, 2)), rng.dirichlet(np.ones(3), 3)
+    initial, regimes = np.array([0.5, 0.3, 0.2]), np.zeros((count, 2), np.int8)
+    many = (np.repeat(x[None], count, axis=0) for x in (likelihoods, transition, initial))
+    markov.draw_regimes(rng, *many, regimes)
+    expected = (initial * likelihoods[:, 0])[:, None] * transition * likelihoods[:, 1]
+    found = markov.count_transitions(regimes, 3).mean(axis=0)
+    np.testing.assert_allclose(found, expected / expected.sum(), atol=0.012)
+
+
+@given(
+    seeds,
+    st.integers(1, 4),
+    st.integers(1, 3),
+    st.sampled_from([0.3, 0.98, 0.9999, 1.0001, 1.02, 3.0]),
+)
+def test_stability(seed, size, lags, radius):
+    matrices = make_generator(seed).normal(size=(size, size * lags))
+    matrices *= np.repeat((radius / spectral_radius(matrices)) ** np.arange(1, lags + 1), size)
+    assert is_stable(matrices) == (radius < 1)
+
+
+def test_the_cache_key_follows_a_callee(tmp_path, monkeypatch):
+    monkeypatch.setattr("svcli.kernels.jit._KERNELS", tmp_path)
+    (tmp_path / "caller.py").write_text("from svcli.kernels.callee import f\n")
+    keys = set()
+    for body in ("f = 1", "f = 2"):
+        (tmp_path / "callee.py").write_text(body)
+        source_key.cache_clear()
+        keys.add(source_key(tmp_path / "caller.py"))
+    assert len(keys) == 2
+
+
+def test_compilation_is_announced_once():
+    import numba
+
+    notices, double = [], numba.njit(lambda x: 2 * x)
+    with on_compilation(lambda: notices.append("first")):
+        double(1), double(1.0)
+    with on_compilation(lambda: notices.append("again")):
+        double(1)
+    assert notices == ["first"]
