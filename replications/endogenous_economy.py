@@ -18,7 +18,9 @@ SURE = 0.9  # probability of a sign
 
 # The paper's text on the effects, on the feedback, and on what zero feedback does to responses.
 PAPER = {
-    ("quarterly", "jln"): ("-: GDP, CONS, INVES, HOURS, FFR; +: COMPE, PRICE", "none", "very small"),
+    ("quarterly", "jln"): (
+        "-: GDP, CONS, INVES, HOURS, FFR; +: COMPE, PRICE", "none", "very small",
+    ),
     ("monthly", "jln"): (
         "-: PAYEM, IP, HOURS, SPEND, EARNI, FFR; +: PCEPI", "slight, -: IP, HOURS; +: FFR",
         "very small",
@@ -29,7 +31,9 @@ PAPER = {
         "noticeable",
     ),
 }  # fmt: skip
-_SHORT = ("sampler.warmup=300", "sampler.draws=500", "sampler.thin=1")
+# Enough for signs and for medians; a restricted model has no ridge, and mixes at once.
+_FREE = ("sampler.warmup=200", "sampler.draws=400", "sampler.thin=3")
+_SHORT = ("sampler.chains=1", "sampler.warmup=150", "sampler.draws=300", "sampler.thin=1")
 
 
 def _signs(table: pd.DataFrame, parameter: str) -> str:
@@ -58,7 +62,7 @@ def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
         def row(figure: str, paper: str, ours: str, label: str = label) -> dict[str, Any]:
             return {"figure": f"{label}: {figure}", "paper": paper, "ours": ours}
 
-        with workshop.run(name, spec) as run, warnings.catch_warnings():
+        with workshop.run(name, spec, *_FREE) as run, warnings.catch_warnings():
             warnings.simplefilter("ignore", SvcliWarning)
             table, free = summary(run, ["effect", "feedback"]), _responses(run, year)
         yield row("effects", effects, _signs(table, "effect"))

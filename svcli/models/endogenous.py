@@ -14,8 +14,9 @@ from numpy.random import Generator
 from pydantic import Field
 
 from svcli.arrays import Array
+from svcli.data.dates import format_dates
 from svcli.data.sample import Sample
-from svcli.errors import InputError, suggestion
+from svcli.errors import InputError, listing, suggestion
 from svcli.models import views
 from svcli.models.base import Model
 from svcli.models.endogenous_dynamics import Dynamics, generalized_responses
@@ -25,7 +26,7 @@ from svcli.models.findings import Batches, Findings
 from svcli.models.system import Future, Identification, System, permutation
 from svcli.samplers.lag_mean import CoefficientPrior, LagMean, coefficients_in_own_units
 from svcli.samplers.observed_volatility import IdiosyncraticPrior, ObservedVolatility
-from svcli.samplers.panel import Panel, lagged
+from svcli.samplers.panel import Panel
 from svcli.samplers.parts import Draws, State, View, at_dates, count_draws, pair_labels
 from svcli.samplers.simultaneous_impact import SimultaneousImpact, UncertaintyPrior
 from svcli.samplers.triangular_impact import TriangularPrior
@@ -65,7 +66,13 @@ def _uncertainty_last(spec: EndogenousSpec, sample: Sample) -> tuple[str, ...]:
     if len(names) < 2:
         raise InputError(f"'{name}' is the only variable. Add at least one economic variable.")
     series = sample.values[:, names.index(name)]
-    low, high = np.nanmin(series), np.nanmax(series)
+    if np.isnan(series).any():
+        raise InputError(
+            f"'{name}' sets the variances, so it can have no missing cell, and it lacks "
+            f"{listing(format_dates(sample.dates[np.isnan(series)]))}. Choose `data.start` and "
+            "`data.end` around them."
+        )
+    low, high = series.min(), series.max()
     if max(high - low, 0.5 * abs(high), 0.5 * abs(low)) > _WIDEST_LOG_RANGE:
         raise InputError(
             f"'{name}' runs from {low:.4g} to {high:.4g}, and its exponential multiplies every "
@@ -93,6 +100,11 @@ class EndogenousUncertainty(Model):
             spec.model_copy(update={"ordering": _uncertainty_last(spec, sample)}), sample
         )
         self.spec = spec
+        if self.tails:
+            raise InputError(
+                "endogenous takes only normal errors: its feedback is a regression on the normal "
+                "shocks. Remove `errors`, and give outlying dates `dummies`."
+            )
 
     def standardizes(self, name: str) -> bool:
         return name != self.spec.model.uncertainty and super().standardizes(name)
@@ -136,8 +148,7 @@ class EndogenousUncertainty(Model):
             np.exp(0.5 * draws["log_variance"]),
             rng.standard_normal((1, panel.periods, panel.size)),
         )
-        panel.replace(np.vstack([panel.values[: panel.first], paths[0]]))
-        self.refresh(state)
+        self.adopt(state, paths[0])
 
     # Analysis
 
@@ -157,9 +168,11 @@ class EndogenousUncertainty(Model):
         return np.asarray(law.economic_variances(self._sds(draws)) + law.uncertainty_variances())
 
     def _before(self, draws: Draws, dates: Array) -> tuple[Array, Array]:
-        """The lags (dates, n p) and the intercepts (D, dates|1, n) at these dates."""
-        past = lagged(self.panel.values, self.panel.lags, self.panel.first)[dates]
-        return past, at_dates(self.mean.intercepts(draws), dates)
+        """The lags (D|1, dates, n p) and the intercepts (D, dates|1, n) at these dates."""
+        past = self.values(draws)[
+            :, self.panel.first + dates[:, None] - 1 - np.arange(self.panel.lags)
+        ]
+        return past.reshape(*past.shape[:2], -1), at_dates(self.mean.intercepts(draws), dates)
 
     def system(self, draws: Draws, dates: Array, identification: Identification) -> System:
         """Linear at each date's volatilities; `impulse` is that of the generalized responses."""
@@ -175,7 +188,7 @@ class EndogenousUncertainty(Model):
         """Generalized responses to shocks of one sd, scaled to `sizes`."""
         past, intercepts = self._before(draws, np.array([date]))
         responses = generalized_responses(
-            self._dynamics(draws), draws, int(date), past[..., None], intercepts[:, 0], shocks,
+            self._dynamics(draws), draws, int(date), past[:, 0], intercepts[:, 0], shocks,
             horizon + 1, self.spec.sampler.seed,
         )  # fmt: skip
         return np.asarray(responses * self.panel.scale[:, None] * sizes[:, None, None])

@@ -145,17 +145,18 @@ def generalized_responses(
 ) -> Array:
     """Shocked less baseline paths (section 3.3), averaged: (D, steps, n + 1, shocks).
 
-    `past` (1, (n + 1) p, 1) and `intercept` (D, n + 1) are the date's. Both scenarios have the same
+    `past` (D|1, (n + 1) p) and `intercept` (D, n + 1) are the date's. Both scenarios have the same
     economic shocks and idiosyncratic volatilities, and no other uncertainty shock.
     """
     count, size = intercept.shape
+    past = np.broadcast_to(past[..., None], (count, past.shape[1], 1))
     expected = dynamics.mean(intercept, past)[:, -1:]
     exact = dynamics.expected_impact(expected, np.exp(0.5 * draws["log_variance"][:, [date]]))
     responses = np.empty((count, steps, size, len(shocks)))
     scenarios = (len(shocks) + 1, 2 * PAIRS)  # the baseline first
-    width = max(_NUMBERS_AT_ONCE // (2 * PAIRS * (past.size * scenarios[0] + size * steps)), 1)
+    width = max(_NUMBERS_AT_ONCE // (2 * PAIRS * (past.shape[1] * scenarios[0] + size * steps)), 1)
     for chosen in (slice(first, first + width) for first in range(0, count, width)):
-        law, history = dynamics.part(chosen), past
+        law, history = dynamics.part(chosen), past[chosen]
         normals = _common_numbers(draws, chosen, seed, date, steps)
         flat = (len(law.lags), -1, scenarios[0] * scenarios[1])
         hits = np.zeros((flat[0], size, *scenarios))

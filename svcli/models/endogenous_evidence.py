@@ -1,4 +1,4 @@
-"""What the draws say about effect and feedback: signs, Bayes factors, strength of identification."""
+"""Signs of effect and feedback, Bayes factors, and how well the two are identified."""
 
 from collections.abc import Callable, Iterator, Sequence
 

@@ -23,15 +23,20 @@ def moderate_data(monkeypatch):
     monkeypatch.setattr("tests.joint_distribution._LARGEST", 20.0)
 
 
-def tiny(restrict=None, size=4, **uncertainty):
+def tiny(restrict=None, size=4, gap=False, **uncertainty):
     model = {"type": "endogenous", "uncertainty": "b", "restrict": restrict}
     priors = PRIORS | {"uncertainty": PRIORS["uncertainty"] | uncertainty}
-    return make_model(model, noise(7, size), exogenous=noise(7, 1, seed=1), priors=priors)
+    values = noise(7, size)
+    if gap:
+        values[3, 0] = np.nan
+    return make_model(model, values, exogenous=noise(7, 1, seed=1), priors=priors)
 
 
-@pytest.mark.parametrize(("restrict", "size"), [(None, 4), ("feedback", 3), ("effect", 3)])
-def test_the_sweep_keeps_the_joint_distribution(restrict, size):
-    assert_right(tiny(restrict, size), chains=80, length=12, reference=600)
+@pytest.mark.parametrize(
+    ("restrict", "size", "gap"), [(None, 4, False), ("feedback", 3, False), ("effect", 3, True)]
+)
+def test_the_sweep_keeps_the_joint_distribution(restrict, size, gap):
+    assert_right(tiny(restrict, size, gap), chains=80, length=12, reference=600)
 
 
 def test_it_fails_if_the_volatilities_ignore_the_feedback(monkeypatch):

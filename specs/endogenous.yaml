@@ -1,0 +1,31 @@
+# Does uncertainty drive the US economy, or follow it? Six monthly series and an uncertainty index.
+# Try:  svcli summary run.h5 --param effect --param feedback --plot links.png --format table
+#       svcli irf run.h5 --shock uncertainty --cumulate --plot irf.png
+model:
+  type: endogenous
+  uncertainty: uncertainty   # the variable that is ln m; it is never standardized
+  # restrict: feedback       # no feedback, as if ordered first; `effect` is as if ordered last
+
+data:
+  source:
+    - builtin:fred-md
+    # This is svcli's own output, from the svm-var example. To remake it, and use it as `path`:
+    #   svcli init uncertainty | svcli fit - --set sampler.thin=1 -o svm.h5
+    #   svcli vol svm.h5 --what uncertainty -o us-uncertainty.csv
+    # Each date's estimate rests on the whole sample, so a backtest on it sees the future.
+    - {path: "builtin:us-uncertainty", value_column: q50}
+  end: 2019-12
+
+variables:                   # the economic shocks are recursive, in this order
+  PAYEMS: {transform: dlog, scale: 100}
+  INDPRO: {transform: dlog, scale: 100}
+  consumption: {column: DPCERA3M086SBEA, transform: dlog, scale: 100}
+  earnings: {column: CES0600000008, transform: dlog, scale: 100}
+  PCEPI: {transform: dlog, scale: 100}
+  FEDFUNDS: diff
+  # The file has sds, and m is a variance: hence twice the log. Try `financial` for `macro`.
+  uncertainty: {column: macro, transform: log, scale: 2}
+
+lags: 4
+
+sampler: {chains: 2, warmup: 500, draws: 1000, thin: 5, seed: 1}
