@@ -220,7 +220,7 @@ def draw_drifting_block(
         for t in range(periods):
             for i in range(t * each, (t + 1) * each):
                 dates[i] = t
-        ratios = np.int64(0)  # a literal would have the move compiled a second time
+        ratios = count - count  # a literal 0 would have the move compiled a second time
         move_root_with_path(
             rng, reach, dates, terms, ratios, basis, scale_root, degrees, level, root, factors
         )

@@ -51,7 +51,7 @@ def copy_into(target: Array, source: Array) -> None:
 @jit
 def divided(factor: Array, matrix: Array) -> Array:
     """inverse(factor) @ matrix, for a lower triangular factor."""
-    out = np.empty(matrix.shape)
+    out = np.empty((matrix.shape[0], matrix.shape[1]))
     copy_into(out, matrix)
     for i in range(out.shape[0]):
         for k in range(i):

@@ -54,7 +54,7 @@ def test_drifting_paths_are_recovered(options):
 @pytest.mark.parametrize("name", ["tvp-var", "bvar", "ar", "ar-sv", "cvar-sv"])
 def test_constant_parameters_are_recovered(name):
     impact = 0.0 if name.startswith("ar") else -0.8
-    values = drifting_data(600, np.full(600, 0.7), impact, np.log([2.0, 0.5]))
+    values = drifting_data(600, np.full(600, 0.7), impact, np.log([2.0, 1.5]))
     model = make_model(name, values, standardize=True)
     draws, view = posterior(model, 100, 200), model.parameters()["coefficients"]
     found = dict(zip(view.labels, view.read(draws).T, strict=True))
@@ -62,7 +62,7 @@ def test_constant_parameters_are_recovered(name):
         assert abs(found[label].mean() - truth) < 3.0 * found[label].std() < 0.25
     assert ("a:b.l1" in found) == bool(impact)
     covariance = model.paths()["covariance"].read(draws).mean(axis=(0, 1))
-    assert covariance == pytest.approx([4.0, -4.0 * impact, 4.0 * impact**2 + 0.25], rel=0.15)
+    assert covariance == pytest.approx([4.0, -4.0 * impact, 4.0 * impact**2 + 2.25], rel=0.15)
 
 
 def test_at_full_rank_the_reduced_rank_code_gives_the_full_posterior():

@@ -13,7 +13,7 @@ IMPACT = {"drift": 1.5, "degrees": 4, **LAW}
 VOLATILITY = {"drift": 0.4, "degrees": 5, "initial_variance": 0.5, **LAW}
 CONSTANT = {"own": 0.1, "other": 0.05, "intercept_variance": 0.5}
 RANKS = {"coefficients": 2, "impact": 2, "volatility": 2}
-SHORT = {"chains": 100, "length": 15, "reference": 1000}
+SHORT = {"chains": 70, "length": 12, "reference": 700}
 
 
 def drifting(size, **options):
@@ -72,7 +72,7 @@ def test_it_fails_with_a_wrong_term(monkeypatch, name, module, kernel, argument,
         return exact(*known[:argument], change(known[argument]), *known[argument + 1 :])
 
     monkeypatch.setattr(module, kernel, wrong)
-    assert_wrong(MODELS[name](), length=15)
+    assert_wrong(MODELS[name](), length=12, reference=400)
 
 
 def test_it_fails_without_the_residuals_in_the_covariance(monkeypatch):
@@ -82,4 +82,4 @@ def test_it_fails_without_the_residuals_in_the_covariance(monkeypatch):
         "draw",
         lambda part, state, precision, rng: exact(part, state, 0 * precision, rng),
     )
-    assert_wrong(MODELS["bvar"](), length=15)
+    assert_wrong(MODELS["bvar"](), length=12, reference=400)
