@@ -74,7 +74,7 @@ def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
                 held = _responses(run, year)
                 if restrict == "feedback":
                     signs = _signs(summary(run, ["effect"]), "effect")
-                    yield row("effects under zero feedback", "much the same", signs)
+                    yield row("effects under zero feedback", "", signs)
             gaps = (held["q50"] - free["q50"]).abs() / (0.5 * (free["q84"] - free["q16"]))
             yield row(
                 f"zero {restrict} moves a year's responses by", paper, f"{gaps.mean():.1f} sd"

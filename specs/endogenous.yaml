@@ -12,7 +12,8 @@ data:
     # This is svcli's own output, from the svm-var example. To remake it, and use it as `path`:
     #   svcli init uncertainty | svcli fit - --set sampler.thin=1 -o svm.h5
     #   svcli vol svm.h5 --what uncertainty -o us-uncertainty.csv
-    # Each date's estimate rests on the whole sample, so a backtest on it sees the future.
+    # It is estimated from these same series over the whole sample, so a backtest on it sees the
+    # future, and the results here only show the workflow. Prefer a measure from other data.
     - {path: "builtin:us-uncertainty", value_column: q50}
   end: 2019-12
 

@@ -93,7 +93,7 @@ def _score(moments: Array, links: Links) -> Array:
     """The log-likelihood's derivative in the features' weights."""
     size = links.effect.size
     cross = _shock_moments(moments, feature_weights(links), size)
-    score = moments[-1].copy()
+    score: Array = moments[-1].copy()
     for j in range(size):
         add_multiple(score, -links.feedback[j], cross[j])
     for j in range(size):

@@ -207,7 +207,7 @@ class EndogenousUncertainty(Model):
             """Equation 1, in which ln m itself is a regressor, in place of its residual."""
             reduced = coefficients_in_own_units(panel, draws["coefficients"])
             effect = (draws["effect"] * panel.scale[:-1])[..., None]
-            return (reduced[:, :-1] - effect * reduced[:, -1:]).reshape(len(reduced), -1)
+            return np.reshape(reduced[:, :-1] - effect * reduced[:, -1:], (len(reduced), -1))
 
         labels = pair_labels(panel.names[:-1], self.mean.labels)
         every = self.impact.parameters() | super().parameters()
@@ -222,7 +222,7 @@ class EndogenousUncertainty(Model):
     def volatility_components(self, by_shock: bool) -> views.Components:
         """`idiosyncratic` is what the economic shocks would give at the sample's lowest m."""
         if by_shock:
-            return views.variance_by_shock(self)
+            return super().volatility_components(by_shock)
 
         def read(draws: Draws) -> Array:
             sds = np.exp(0.5 * (draws["log_variance"] + self.volatility.observed.min()))

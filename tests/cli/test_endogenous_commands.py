@@ -54,7 +54,7 @@ def test_the_restrictions_are_the_two_recursive_orders(svcli, fit):
     table = svcli("irf", first, last, "--horizon", 0).table.set_index(["run", "shock", "response"])
     impact = table["mean"].sort_index()
     assert impact[first, "INDPRO", "uncertainty"] == 0 != impact[last, "INDPRO", "uncertainty"]
-    # With no effect, the shock still scales the economic ones, but those have a mean of zero.
+    # With no effect, all that remains is that the shock scales the economic ones.
     assert (
         abs(impact[last, "uncertainty", "INDPRO"])
         < 1e-3

@@ -16,11 +16,8 @@ PRIORS = {
     },
 }  # fmt: skip
 
-
-@pytest.fixture(autouse=True)
-def moderate_data(monkeypatch):
-    """One series is a log-variance, so data overflow much sooner here."""
-    monkeypatch.setattr("tests.joint_distribution._LARGEST", 20.0)
+LARGEST = 20.0  # one series is a log-variance, so data overflow much sooner here
+BRIEF = {"chains": 40, "length": 15, "reference": 300, "largest": LARGEST}
 
 
 def tiny(restrict=None, size=4, gap=False, **uncertainty):
@@ -36,7 +33,7 @@ def tiny(restrict=None, size=4, gap=False, **uncertainty):
     ("restrict", "size", "gap"), [(None, 4, False), ("feedback", 3, False), ("effect", 3, True)]
 )
 def test_the_sweep_keeps_the_joint_distribution(restrict, size, gap):
-    assert_right(tiny(restrict, size, gap), chains=80, length=12, reference=600)
+    assert_right(tiny(restrict, size, gap), chains=80, length=12, reference=600, largest=LARGEST)
 
 
 def test_it_fails_if_the_volatilities_ignore_the_feedback(monkeypatch):
@@ -48,7 +45,7 @@ def test_it_fails_if_the_volatilities_ignore_the_feedback(monkeypatch):
             rng, signed, surprise, 0 * ratios, *rest
         ),
     )
-    assert_wrong(tiny(size=3, feedback_variance=4), chains=40, length=15, reference=300)
+    assert_wrong(tiny(size=3, feedback_variance=4), **BRIEF)
 
 
 def test_it_fails_without_the_prior_of_the_effect_on_the_ridge(monkeypatch):
@@ -59,4 +56,4 @@ def test_it_fails_without_the_prior_of_the_effect_on_the_ridge(monkeypatch):
         exact(rng, moments, inverse_sd, flat, *rest)
 
     monkeypatch.setattr(simultaneous_impact, "slide", slide)
-    assert_wrong(tiny(size=3, effect_variance=0.1), chains=40, length=15, reference=300)
+    assert_wrong(tiny(size=3, effect_variance=0.1), **BRIEF)
