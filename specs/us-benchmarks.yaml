@@ -21,4 +21,4 @@ priors:
     type: minnesota          # or horseshoe
     own_mean: {FEDFUNDS: 1}  # a series in levels is centred on a random walk
 
-sampler: {chains: 2, warmup: 1000, draws: 1000, thin: 12, seed: 1}
+sampler: {chains: 2, warmup: 1000, draws: 1000, thin: 4, seed: 1}    # cvar-sv needs far more sweeps
