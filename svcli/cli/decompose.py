@@ -46,5 +46,6 @@ def decompose(
         components = choose_components(what, shocks, by_shock, method)
         names = o.split_names(variable, run.sample.names)
         table = shocks.noted(decomposition(run, components, names, shares, bands))
-        figure = figures.components(run, table, what, shares, delivery.shading) if plot else None
+        kind = "history" if what == "levels" and not shares else what  # drawn without the baseline
+        figure = figures.components(run, table, kind, shares, delivery.shading) if plot else None
     delivery.send(table, figure)

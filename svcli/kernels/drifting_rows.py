@@ -150,7 +150,8 @@ def move_whole_row(
         change = sd * rng.standard_normal()
         new_drift[a] = drift[a] * math.exp(change)
         gain -= (shape + 0.5 * (periods - 1)) * change + scale / new_drift[a] - scale / drift[a]
-    moved = _move(rng, data, drift, new_drift, gain, path, np.int64(0), periods)
+    first = 0 * periods  # a literal would compile `_move` a second time
+    moved = _move(rng, data, drift, new_drift, gain, path, first, periods)
     if moved:
         for a in range(size):
             drift[a] = new_drift[a]
@@ -163,7 +164,7 @@ def move_row_blocks(rng: Generator, data: RowData, drift: Array, path: Array) ->
     periods = path.shape[0]
     shortest = min(_SHORTEST_BLOCK, 0.25 * periods)
     length = int(shortest * (periods / shortest) ** rng.random()) + 1
-    first, stop = np.int64(0), int(length * rng.random()) + 1
+    first, stop = 0 * periods, int(length * rng.random()) + 1
     while first < periods:
         _move(rng, data, drift, drift, 0.0, path, first, min(stop, periods))
         first, stop = stop, stop + length

@@ -19,7 +19,7 @@ _WEAK_CORRELATION = 0.2  # of a first member with its block's principal componen
 _LEAST_CORRELATION = 0.01
 _LEAST_UNEXPLAINED = 1e-4
 _SCALE_STEPS = 8
-_SCALE_SDS = (0.01, 1.0)
+_NARROWEST_SCALE_STEP = 0.01  # an sd in logs; the widest is one
 _FLIP_SHARE = 0.1
 
 
@@ -164,7 +164,7 @@ class IndexWeights:
             integral = 0.5 * float((shift * shift / precision - np.log(precision)).sum())
             return v * (linear - 0.5 * v * square) + loadings.size * math.log(abs(v)) + integral
 
-        widths = np.exp(rng.uniform(*np.log(_SCALE_SDS), _SCALE_STEPS))
+        widths = _NARROWEST_SCALE_STEP ** rng.random(_SCALE_STEPS)
         signs = np.where(rng.random(_SCALE_STEPS) < _FLIP_SHARE, -1.0, 1.0)
         factors = signs * np.exp(widths * rng.standard_normal(_SCALE_STEPS))
         allowances = rng.standard_exponential(_SCALE_STEPS)
