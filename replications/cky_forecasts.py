@@ -22,8 +22,8 @@ PAPER = {  # RMSFE and average log score
     "PCEPI": (0.00182, 4.821),
     "FEDFUNDS": (0.493, 0.294),
 }
-# Warm-up, re-warm-up and draws: 300 and 100 sweeps an origin on average.
-LONG, SHORT = (1000, 30, 250), (500, 15, 75)
+# Warm-up, re-warm-up and draws. The comparisons are shorter, and take only every fifth origin.
+LONG, SHORT, EVERY = (400, 20, 230), (400, 25, 100), 5
 DEFAULTS = (
     "data.standardize=true",
     "priors.volatility.offset=0",
@@ -39,7 +39,9 @@ def run(
     sampler = f"sampler={{chains: 1, warmup: {warmup}, draws: {draws}, thin: 1, seed: 1}}"
     model = workshop.model("replication/cky-oi", sampler, *overrides)
     schedule = Schedule.between(model.sample, FIRST_ORIGIN, LAST_ORIGIN, (1,))
-    schedule = replace(schedule, segment=SEGMENT, rewarm=rewarm)
+    schedule = replace(schedule, segment=SEGMENT, rewarm=rewarm, futures=10)
+    if length == SHORT:
+        schedule = replace(schedule, every=EVERY)
     if cold:
         first = schedule.first_origin + SEGMENT - 1
         schedule = replace(schedule, first_origin=first, every=SEGMENT, segment=1)
@@ -48,11 +50,21 @@ def run(
     return Backtest.read(path)
 
 
-def figures(result: Backtest) -> dict[str, float]:
-    table = score_table(Comparison([result], Selection())).set_index("variable")
-    found = {f"RMSFE, {name}": table["rmsfe"][name] for name in PAPER}
-    found |= {f"log score, {name}": table["log_score"][name] for name in [*PAPER, "joint"]}
-    return found | {"log marginal likelihood": table["log_ml"]["joint"]}
+def compared(results: list[Backtest]) -> Comparison:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The files have different origins")
+        return Comparison(results, Selection())
+
+
+def figures(results: list[Backtest]) -> list[dict[str, float]]:
+    """Of each, over the origins that they share."""
+    comparison, found = compared(results), []
+    scores = score_table(comparison).set_index(["model", "variable"])
+    for table in (scores.loc[label] for label in comparison.models):
+        errors = {f"RMSFE, {name}": table["rmsfe"][name] for name in PAPER}
+        logs = {f"log score, {name}": table["log_score"][name] for name in [*PAPER, "joint"]}
+        found.append(errors | logs | {"log marginal likelihood": table["log_ml"]["joint"]})
+    return found
 
 
 def warm_against_cold(workshop: Workshop, warm: Backtest) -> Iterator[dict[str, Any]]:
@@ -60,9 +72,7 @@ def warm_against_cold(workshop: Workshop, warm: Backtest) -> Iterator[dict[str, 
     colds = [
         run(workshop, f"cold-{seed}", LONG, f"sampler.seed={seed}", cold=True) for seed in (2, 3)
     ]
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The files have different origins")
-        comparison = Comparison([warm, *colds], Selection())
+    comparison = compared([warm, *colds])
     for name in [*PAPER, "joint"]:
         ours, one, other = comparison.cells["log_score"][:, comparison.names.index(name), 0]
         gaps = ours - (one + other) / 2
@@ -80,11 +90,13 @@ def warm_against_cold(workshop: Workshop, warm: Backtest) -> Iterator[dict[str, 
 
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
     main = run(workshop, "oi", LONG)
-    ours = figures(main)
+    (ours,) = figures([main])
     for measure, place in (("RMSFE", 0), ("log score", 1)):
         for name, paper in PAPER.items():
             figure = f"{measure}, {name}"
             yield {"figure": figure, "paper": paper[place], "ours": ours[figure]}
+    figure = "log marginal likelihood"
+    yield {"figure": figure, "paper": "not comparable", "ours": f"{ours[figure]:,.0f}"}
     yield from warm_against_cold(workshop, main)
     backwards = ", ".join(reversed(main.spec.ordering or ()))
     others = {
@@ -94,8 +106,8 @@ def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
             workshop, "cs-reversed", SHORT, "model=cs-var-sv", f"ordering=[{backwards}]"
         ),
     }
-    columns = {"oi-var-sv": ours} | {label: figures(result) for label, result in others.items()}
-    for figure in ours:
-        yield {"figure": figure} | {
+    columns = dict(zip(["oi-var-sv", *others], figures([main, *others.values()]), strict=True))
+    for figure in list(ours)[:-1]:
+        yield {"every fifth origin": figure} | {
             label: f"{found[figure]:.5g}" for label, found in columns.items()
         }

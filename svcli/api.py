@@ -1,4 +1,4 @@
-"""The Python interface. Arguments are named as the commands' flags, and tables have their columns."""
+"""The Python interface. Arguments and columns are named as in the commands."""
 
 import copy
 import tempfile
@@ -129,8 +129,10 @@ def fit(
     `data`, with its dates in the index or a column, takes the place of `data.source`.
     `overrides` are texts as for `--set`.
     """
-    written = isinstance(spec, str | Path)
-    document = read_document(spec) if written else Document("spec", copy.deepcopy(dict(spec)))
+    if isinstance(spec, str | Path):
+        document = read_document(spec)
+    else:
+        document = Document("spec", copy.deepcopy(dict(spec)))
     document.override(overrides)
     with tempfile.TemporaryDirectory() as folder:
         if data is not None:

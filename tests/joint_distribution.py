@@ -11,7 +11,6 @@ from svcli.runs.chain import make_generator
 
 LIMIT = 4.5  # on the largest |z| of a few hundred
 _ELEMENTS = 8
-_LARGEST = 1e3
 
 
 def _features(model, state):
@@ -31,12 +30,12 @@ def _features(model, state):
     }
 
 
-def _simulate_within_bounds(model, state, rng):
+def _simulate_within_bounds(model, state, rng, largest):
     """Heavy-tailed priors can make data that overflow. Cutting those off favours no sampler."""
     before = model.panel.values.copy(), {key: value.copy() for key, value in state.items()}
     with np.errstate(all="ignore"):
         model.simulate(state, rng)
-    if np.all(np.abs(model.panel.values) < _LARGEST):
+    if np.all(np.abs(model.panel.values) < largest):
         return True
     model.panel.replace(before[0])
     state.update(before[1])
@@ -44,7 +43,7 @@ def _simulate_within_bounds(model, state, rng):
     return False
 
 
-def z_scores(model, chains=150, length=20, reference=1500, seed=0):
+def z_scores(model, chains=150, length=20, reference=1500, largest=1e3, seed=0):
     """By feature: the largest |z| of bounded functions of its location and of its spread."""
     rng = make_generator(seed)
     observed = model.panel.values.copy()
@@ -53,7 +52,7 @@ def z_scores(model, chains=150, length=20, reference=1500, seed=0):
         while True:
             model.panel.replace(observed.copy())
             state = model.draw_prior(rng)
-            if _simulate_within_bounds(model, state, rng):
+            if _simulate_within_bounds(model, state, rng, largest):
                 return state
 
     def row(state):
@@ -74,7 +73,7 @@ def z_scores(model, chains=150, length=20, reference=1500, seed=0):
         for _ in range(length):
             model.iterate(state, rng)
             rows.append(row(state))
-            _simulate_within_bounds(model, state, rng)
+            _simulate_within_bounds(model, state, rng, largest)
         means.append(bounded(np.array(rows)).mean(axis=0))
     means, prior = np.array(means), bounded(prior)
     error = np.sqrt(means.var(axis=0) / chains + prior.var(axis=0) / reference) + 1e-9

@@ -11,4 +11,4 @@ ordering: [INDPRO, UNRATE, PCEPI, FEDFUNDS, RPI, DPCERA3M086SBEA, CMRMTSPLx, CUM
 lags: 13
 priors:
   volatility: {offset: 1e-4, max_persistence: 0.99}
-sampler: {chains: 2, warmup: 2000, draws: 2000, thin: 2, seed: 1}
+sampler: {chains: 2, warmup: 500, draws: 1000, thin: 3, seed: 1}

@@ -34,18 +34,20 @@ class Question:
 
 
 def periods_named(run: Run, texts: Sequence[str]) -> dict[str, Array]:
-    """The positions among the modelled dates that each label stands for."""
+    """The positions among the modelled dates that each label stands for; a name may recur."""
     labels, dates = run.model.panel.dates, run.sample.dates[run.model.panel.first :]
     periods: dict[str, Array] = {}
     for text in texts or labels[-1:]:
         name, _, span = text.rpartition("=")
         if span == "all":
             periods |= {label: np.array([t]) for t, label in enumerate(labels)}
-        elif ".." in span:
-            periods[name or span] = np.arange(len(labels))[locate_range(span, dates)]
+            continue
+        if ".." in span:
+            label, chosen = name or span, np.arange(len(labels))[locate_range(span, dates)]
         else:
-            position = locate_date(span, dates)
-            periods[name or labels[position]] = np.array([position])
+            chosen = np.array([locate_date(span, dates)])
+            label = name or labels[chosen[0]]
+        periods[label] = np.union1d(periods.get(label, chosen), chosen)
     return periods
 
 

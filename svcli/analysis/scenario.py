@@ -30,7 +30,7 @@ def read_scenario(run: Run, path: Path, horizon: int) -> Scenario:
                 f"{ahead[-1]}. Remove that row, or raise --horizon."
             )
     try:
-        variables = np.array([select([name], panel.names, "variable")[0] for name in frame])
+        variables = np.array([select([str(name)], panel.names, "variable")[0] for name in frame])
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     if len(set(variables.tolist())) < len(variables) or frame.empty:

@@ -15,11 +15,11 @@ from svcli.kernels.elementary import add_multiple, dot, exp_in_place
 from svcli.kernels.jit import jit
 from svcli.kernels.scalar_draws import accept
 from svcli.kernels.volatility_paths import (
-    _factor,
-    _kinetic_energy,
-    _push,
-    _solve_back,
+    factor_mass,
+    kinetic_energy,
     leapfrog_plan,
+    push,
+    solve_back,
     stretch_paths,
 )
 
@@ -58,23 +58,23 @@ def _leap(
     below, spread, pulls = np.empty(size), np.empty(size), np.empty(size)
     momentum, velocity, proposal = np.empty(size), np.empty(size), path.copy()
     information = 1.0 + 0.5 * ratio * ratio  # relative to a path without feedback
-    _factor(phi, sigma2 * information, below, spread)
+    factor_mass(phi, sigma2 * information, below, spread)
     for t in range(size):
         spread[t] /= information
         momentum[t] = rng.standard_normal() / math.sqrt(spread[t])
-    gain = _kinetic_energy(momentum, spread) + 0.5 * innovation_squares(path, phi) / sigma2
+    gain = kinetic_energy(momentum, spread) + 0.5 * innovation_squares(path, phi) / sigma2
     fit = log_likelihood(signed, rest, ratio, path, pulls)
     gain -= fit
     step, steps = leapfrog_plan(rng, size)
-    _push(0.5 * step, proposal, phi, sigma2, pulls, below, momentum)
+    push(0.5 * step, proposal, phi, sigma2, pulls, below, momentum)
     for left in range(steps - 1, -1, -1):
         for t in range(size):
             velocity[t] = spread[t] * momentum[t]
-        _solve_back(below, velocity)
+        solve_back(below, velocity)
         add_multiple(proposal, step, velocity)
         fit = log_likelihood(signed, rest, ratio, proposal, pulls)
-        _push(step if left else 0.5 * step, proposal, phi, sigma2, pulls, below, momentum)
-    gain -= _kinetic_energy(momentum, spread) + 0.5 * innovation_squares(proposal, phi) / sigma2
+        push(step if left else 0.5 * step, proposal, phi, sigma2, pulls, below, momentum)
+    gain -= kinetic_energy(momentum, spread) + 0.5 * innovation_squares(proposal, phi) / sigma2
     if accept(rng, gain + fit):
         for t in range(size):
             path[t] = proposal[t]

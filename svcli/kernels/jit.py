@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.caching import UserProvidedCacheLocator
 
 from svcli.paths import cache_folder
 
@@ -23,7 +24,7 @@ _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
 
 @cache
 def _cache_root() -> Path:
-    return cache_folder("kernels")
+    return cache_folder(f"kernels-{numba.__version__}")
 
 
 @cache
@@ -34,15 +35,27 @@ def source_key(path: Path) -> str:
     return hashlib.sha256("".join([source, *callees]).encode()).hexdigest()[:16]
 
 
+class Locator(UserProvidedCacheLocator):  # type: ignore[misc]
+    """Keeps a kernel under its source's key, wherever the package is installed."""
+
+    def __init__(self, function: Callable[..., Any], file: str) -> None:
+        self._py_file, self._lineno = file, function.__code__.co_firstlineno
+        self._cache_path = str(_cache_root() / source_key(Path(file)))
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], file: str) -> "Locator":
+        return cls(function, file)
+
+
 def jit(function: Function) -> Function:
     """Compile on first call and cache on disk. Division by zero gives infinity, as in numpy."""
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_root() / source_key(Path(function.__code__.co_filename)))
+    previous = numba.config.CACHE_LOCATOR_CLASSES
+    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.Locator"
     try:
         options = {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True}
         return cast(Function, numba.njit(cache=True, **options)(function))
     finally:
-        numba.config.CACHE_DIR = previous
+        numba.config.CACHE_LOCATOR_CLASSES = previous
 
 
 @contextmanager

@@ -28,7 +28,7 @@ def leapfrog_plan(rng: Generator, size: int) -> tuple[float, int]:
 
 
 @jit
-def _factor(persistence: float, variance: float, below: Array, spread: Array) -> float:
+def factor_mass(persistence: float, variance: float, below: Array, spread: Array) -> float:
     """Fill the factors of M, and return its log determinant."""
     last = spread.size - 1
     link, edge = -persistence / variance, 1.0 / variance + 0.5
@@ -49,7 +49,7 @@ def _factor(persistence: float, variance: float, below: Array, spread: Array) ->
 
 
 @jit
-def _solve_back(below: Array, vector: Array) -> None:
+def solve_back(below: Array, vector: Array) -> None:
     """Replace `vector` by inverse(L') @ vector."""
     value = 0.0
     for t in range(vector.size - 1, -1, -1):
@@ -73,7 +73,7 @@ def _log_density(
 
 
 @jit
-def _push(
+def push(
     step: float,
     path: Array,
     persistence: float,
@@ -100,7 +100,7 @@ def _push(
 
 
 @jit
-def _kinetic_energy(momentum: Array, spread: Array) -> float:
+def kinetic_energy(momentum: Array, spread: Array) -> float:
     total = 0.0
     for t in range(momentum.size):
         total += momentum[t] * momentum[t] * spread[t]
@@ -120,24 +120,24 @@ def draw_paths(
     moved = 0
     for i in range(count):
         phi, sigma2 = persistence[i], variance[i]
-        _factor(phi, sigma2, below, spread)
+        factor_mass(phi, sigma2, below, spread)
         for t in range(periods):
             momentum[t] = rng.standard_normal()
         for t in range(periods):
             momentum[t] /= math.sqrt(spread[t])
             path[t] = paths[i, t]
         density = _log_density(squares[i], path, phi, sigma2, ratios)
-        before = density - _kinetic_energy(momentum, spread)
+        before = density - kinetic_energy(momentum, spread)
         step, steps = leapfrog_plan(rng, periods)
         for taken in range(steps):
-            _push(step if taken else 0.5 * step, path, phi, sigma2, ratios, below, momentum)
+            push(step if taken else 0.5 * step, path, phi, sigma2, ratios, below, momentum)
             for t in range(periods):
                 velocity[t] = momentum[t] * spread[t]
-            _solve_back(below, velocity)
+            solve_back(below, velocity)
             add_multiple(path, step, velocity)
             density = _log_density(squares[i], path, phi, sigma2, ratios)
-        _push(0.5 * step, path, phi, sigma2, ratios, below, momentum)
-        if accept(rng, density - _kinetic_energy(momentum, spread) - before):
+        push(0.5 * step, path, phi, sigma2, ratios, below, momentum)
+        if accept(rng, density - kinetic_energy(momentum, spread) - before):
             moved += 1
             for t in range(periods):
                 paths[i, t] = path[t]
@@ -172,14 +172,14 @@ def stretch_paths(
         new_phi, new_sigma2 = (1.0 - odds) / (1.0 + odds), sigma2 * stretch
         if abs(new_phi) >= bound:
             continue
-        gain = 0.5 * _factor(phi, sigma2, below, spread)
-        gain -= 0.5 * _factor(new_phi, new_sigma2, new_below, new_spread)
+        gain = 0.5 * factor_mass(phi, sigma2, below, spread)
+        gain -= 0.5 * factor_mass(new_phi, new_sigma2, new_below, new_spread)
         path[periods - 1] = paths[i, periods - 1]
         for t in range(periods - 1):
             path[t] = paths[i, t] + below[t] * paths[i, t + 1]
         for t in range(periods):
             path[t] *= math.sqrt(new_spread[t] / spread[t])
-        _solve_back(new_below, path)
+        solve_back(new_below, path)
         gain += _log_density(squares[i], path, new_phi, new_sigma2, ratios)
         gain -= _log_density(squares[i], paths[i], phi, sigma2, ratios)
         gain += 1.5 * math.log((1.0 - new_phi * new_phi) / (1.0 - phi * phi))

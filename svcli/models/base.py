@@ -16,7 +16,7 @@ from svcli.errors import InputError, listing
 from svcli.models import views
 from svcli.models.system import Future, Identification, System, permutation
 from svcli.samplers.constant_covariance import ConstantCovariance
-from svcli.samplers.fat_tails import SCALES, FatTails, fat_tails
+from svcli.samplers.fat_tails import SCALES, SHARED, FatTails, fat_tails
 from svcli.samplers.gaps import Equations, Gaps
 from svcli.samplers.panel import Panel, lagged
 from svcli.samplers.parts import (
@@ -46,6 +46,7 @@ class Model(ABC):
     convergence_paths: tuple[str, ...] = ("variance",)  # the paths that the verdict rests on
     shared_keys: tuple[str, ...] = (REFERENCE,)  # all chains take the first's after the warm-up
     uses_blocks = False
+    shock_dimension = "shock"  # of the shocks that have a volatility
 
     mean: Mean
     impact: Impact
@@ -77,7 +78,8 @@ class Model(ABC):
     def _add_shared_parts(self) -> None:
         panel, law, name = self.panel, self.spec.errors, self.spec.model.type
         shared = isinstance(self.impact, ConstantCovariance) and not self.impact.diagonal
-        self.tails = fat_tails(panel, law, shared, frequency_name(self.sample.dates))
+        dim = SHARED if shared else self.shock_dimension
+        self.tails = fat_tails(self.volatility.panel, law, frequency_name(self.sample.dates), dim)
         self.gaps = Gaps(panel, self.sample) if panel.missing.any() else None
         drifts = any("date" in dims for dims in self.mean.stored.values())
         if self.tails and drifts:
@@ -178,8 +180,11 @@ class Model(ABC):
             self.gaps.draw(state, self.data_equations(state), rng)
             self.refresh(state)
         if self.tails:
-            self.tails.draw(state, self.shocks(state) ** 2 * np.exp(-self.log_variance(state)), rng)
+            self.draw_tails(self.tails, state, rng)
         self.sweep(state, rng)
+
+    def draw_tails(self, tails: FatTails, state: State, rng: Generator) -> None:
+        tails.draw(state, self.shocks(state) ** 2 * np.exp(-self.log_variance(state)), rng)
 
     def sweep(self, state: State, rng: Generator) -> None:
         """The family's own conditionals, given complete data and the shocks' scales."""
@@ -199,13 +204,16 @@ class Model(ABC):
             for part in self.parts():
                 state.update({key: state[key][rows] for key in part.row_keys})
 
+    def log_determinant(self, state: State) -> float:
+        """Of B0, on average over the dates."""
+        return float(np.linalg.slogdet(np.moveaxis(self.impact.matrix(state), 2, 0))[1].mean())
+
     def log_likelihood(self, state: State) -> float:
         """Given all states, in the panel's units."""
-        determinants = np.linalg.slogdet(np.moveaxis(self.impact.matrix(state), 2, 0))[1]
         precision = self.precision(state)
         fit = np.log(precision).sum() - np.vdot(precision, self.shocks(state) ** 2)
         constant = precision.size * math.log(2.0 * math.pi)
-        return float(self.panel.periods * determinants.mean() + 0.5 * (fit - constant))
+        return float(self.panel.periods * self.log_determinant(state) + 0.5 * (fit - constant))
 
     def as_draw(self, state: State) -> State:
         """The stored keys of a state, laid out as in the run file."""
@@ -328,11 +336,11 @@ class Model(ABC):
     def conditional_future(
         self, draws: Draws, horizon: int, rng: Generator, impose: Callable[[Future], Future]
     ) -> Future:
-        """Under a scenario, which `impose` puts on a future without feedback."""
-        future = self.future(draws, horizon, rng)
-        if future.feedback:
-            raise InputError(f"A {self.spec.model.type} run takes no --condition.")
-        return impose(future)
+        """Under a scenario, which `impose` puts on a future without feedback.
+
+        A family with feedback overrides this, through `settle`.
+        """
+        return impose(self.future(draws, horizon, rng))
 
     def parameters(self) -> dict[str, View]:
         """What `summary` shows."""

@@ -4,8 +4,7 @@ Carriero, Clark and Marcellino, sections 2 and 3. The lags are held in reduced f
 residual of log uncertainty, y = lags + effect u + inverse(A) diag(sqrt(m h)) e.
 """
 
-import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -23,7 +22,8 @@ from svcli.models.endogenous_dynamics import Dynamics, generalized_responses
 from svcli.models.endogenous_evidence import link_findings
 from svcli.models.endogenous_future import simulate_future
 from svcli.models.findings import Batches, Findings
-from svcli.models.system import Future, Identification, System, permutation
+from svcli.models.system import Future, Identification, System, permutation, settle
+from svcli.samplers.fat_tails import SCALES, FatTails
 from svcli.samplers.lag_mean import CoefficientPrior, LagMean, coefficients_in_own_units
 from svcli.samplers.observed_volatility import IdiosyncraticPrior, ObservedVolatility
 from svcli.samplers.panel import Panel
@@ -90,6 +90,7 @@ class EndogenousUncertainty(Model):
     schema = EndogenousSpec
     citations = ("Carriero, Clark and Marcellino (2018), Endogenous uncertainty",)
     schemes = ("heteroskedasticity",)
+    shock_dimension = "economic"
     spec: EndogenousSpec
     mean: LagMean
     impact: SimultaneousImpact
@@ -100,11 +101,6 @@ class EndogenousUncertainty(Model):
             spec.model_copy(update={"ordering": _uncertainty_last(spec, sample)}), sample
         )
         self.spec = spec
-        if self.tails:
-            raise InputError(
-                "endogenous takes only normal errors: its feedback is a regression on the normal "
-                "shocks. Remove `errors`, and give outlying dates `dummies`."
-            )
 
     def standardizes(self, name: str) -> bool:
         return name != self.spec.model.uncertainty and super().standardizes(name)
@@ -127,17 +123,22 @@ class EndogenousUncertainty(Model):
 
     # Sampling
 
+    def precision(self, state: State) -> Array:
+        precision = np.exp(-self.log_variance(state))
+        precision[:-1] /= state.get(SCALES, 1.0)
+        return np.asarray(precision)
+
+    def draw_tails(self, tails: FatTails, state: State, rng: Generator) -> None:
+        self.volatility.draw_scales(tails, state, self.impact.economic_shocks(state), rng)
+
     def sweep(self, state: State, rng: Generator) -> None:
         precision = self.precision(state)
         self.mean.draw(state, self.impact.matrix(state), precision, rng)
         self.impact.draw(state, precision, rng)
         self.volatility.draw_given(state, self.impact.economic_shocks(state), rng)
 
-    def log_likelihood(self, state: State) -> float:
-        """As in the base class, but the determinant of B0 is known to be one."""
-        log_variance = self.volatility.log_variance(state)
-        loss = log_variance.sum() + np.vdot(np.exp(-log_variance), self.shocks(state) ** 2)
-        return float(-0.5 * (loss + log_variance.size * math.log(2.0 * math.pi)))
+    def log_determinant(self, state: State) -> float:
+        return 0.0
 
     def simulate(self, state: State, rng: Generator) -> None:
         panel = self.panel
@@ -145,7 +146,7 @@ class EndogenousUncertainty(Model):
         paths = self._dynamics(draws).paths(
             panel.values[None, panel.first - panel.lags : panel.first],
             self.mean.intercepts(draws),
-            np.exp(0.5 * draws["log_variance"]),
+            self.volatility.idiosyncratic_sds(draws),
             rng.standard_normal((1, panel.periods, panel.size)),
         )
         self.adopt(state, paths[0])
@@ -155,17 +156,15 @@ class EndogenousUncertainty(Model):
     def _dynamics(self, draws: Draws) -> Dynamics:
         return Dynamics.of(draws, self.mean.lag_matrices(draws, slice(None))[:, 0])
 
-    def _sds(self, draws: Draws, dates: Array | slice = slice(None)) -> Array:
-        """Of the economic shocks, at the uncertainty that was observed."""
-        observed = self.volatility.observed[dates, None]
-        return np.asarray(np.exp(0.5 * (draws["log_variance"][:, dates] + observed)))
-
     def loadings(self, draws: Draws, dates: Array | slice) -> Array:
-        return self._dynamics(draws).loadings(self._sds(draws, dates))
+        return self._dynamics(draws).loadings(self.volatility.economic_sds(draws, dates))
 
     def variances(self, draws: Draws) -> Array:
         law = self._dynamics(draws)
-        return np.asarray(law.economic_variances(self._sds(draws)) + law.uncertainty_variances())
+        return np.asarray(
+            law.economic_variances(self.volatility.economic_sds(draws))
+            + law.uncertainty_variances()
+        )
 
     def _before(self, draws: Draws, dates: Array) -> tuple[Array, Array]:
         """The lags (D|1, dates, n p) and the intercepts (D, dates|1, n) at these dates."""
@@ -193,12 +192,24 @@ class EndogenousUncertainty(Model):
         )  # fmt: skip
         return np.asarray(responses * self.panel.scale[:, None] * sizes[:, None, None])
 
-    def future(self, draws: Draws, horizon: int, rng: Generator) -> Future:
+    def _future_inputs(self, draws: Draws, horizon: int, rng: Generator) -> list[Array]:
+        """The initial rows, the intercepts, the idiosyncratic sds and the standard normals."""
         intercepts, _ = self.mean.forward(draws, horizon, rng)
-        idiosyncratic = np.exp(0.5 * self.volatility.forward(draws, horizon, rng))
+        sds = np.exp(0.5 * self.volatility.forward(draws, horizon, rng))
+        sds *= np.sqrt(self.tails.forward(draws, horizon, rng)) if self.tails else 1.0
         normals = rng.standard_normal((count_draws(draws), horizon, self.panel.size))
-        initial = self.values(draws)[:, -self.panel.lags :]
-        return simulate_future(self._dynamics(draws), initial, intercepts, idiosyncratic, normals)
+        return [self.values(draws)[:, -self.panel.lags :], intercepts, sds, normals]
+
+    def future(self, draws: Draws, horizon: int, rng: Generator) -> Future:
+        return simulate_future(self._dynamics(draws), *self._future_inputs(draws, horizon, rng))
+
+    def conditional_future(
+        self, draws: Draws, horizon: int, rng: Generator, impose: Callable[[Future], Future]
+    ) -> Future:
+        law = self._dynamics(draws)
+        initial, intercepts, sds, normals = self._future_inputs(draws, horizon, rng)
+        free = Future(initial, intercepts, law.lags[:, None], law.loadings(sds), normals)
+        return settle(free, lambda paths: law.loadings(sds * np.exp(0.5 * paths[..., -1:])), impose)
 
     def parameters(self) -> dict[str, View]:
         panel = self.panel
@@ -225,7 +236,9 @@ class EndogenousUncertainty(Model):
             return super().volatility_components(by_shock)
 
         def read(draws: Draws) -> Array:
-            sds = np.exp(0.5 * (draws["log_variance"] + self.volatility.observed.min()))
+            sds = self.volatility.idiosyncratic_sds(draws) * np.exp(
+                self.volatility.observed.min() / 2
+            )
             own = self._dynamics(draws).economic_variances(sds)
             parts = np.stack([self.variances(draws) - own, own], axis=-1)
             return np.asarray(parts * self.panel.scale[:, None] ** 2)

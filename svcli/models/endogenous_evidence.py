@@ -60,7 +60,7 @@ def _log_ordinates(
     """
     ends = np.cumsum([proposal.count + 1 for proposal in proposals])[:-1]
     for draws in batches:
-        inverse_sds = np.exp(-0.5 * impact.volatility.log_variances(draws)[..., :-1])
+        inverse_sds = 1.0 / impact.volatility.economic_sds(draws)
         for errors, scales, *own in zip(
             residuals(draws), inverse_sds, *links_of(draws), strict=True
         ):

@@ -11,7 +11,7 @@ from svcli.models.system import Future
 
 @dataclass(frozen=True)
 class Scenario:
-    """Variable `variables[c]` is `values[c]` at step `steps[c]`, from zero; in the panel's units."""
+    """Variable `variables[c]` is `values[c]` at step `steps[c]`, from zero; in panel units."""
 
     steps: Array
     variables: Array
@@ -25,7 +25,7 @@ class Scenario:
         """
         count, horizon, size = future.shocks.shape
         loadings = np.broadcast_to(future.loadings, (count, horizon, size, size))
-        reach = np.zeros((count, len(self.values), horizon, size))
+        reach: Array = np.zeros((count, len(self.values), horizon, size))
         steps = np.unique(self.steps)
         for step, effects in zip(steps, shock_effects(future, (steps + 1).tolist()), strict=True):
             cells = np.flatnonzero(self.steps == step)

@@ -33,7 +33,7 @@ class UncertaintyVar(Model):
         "Davidson, Hou and Koop (2022), Investigating economic uncertainty using stochastic "
         "volatility in mean VARs",
     )
-    schemes = ("uncertainty", "heteroskedasticity", "cholesky")
+    schemes: tuple[str, ...] = ("uncertainty", "heteroskedasticity", "cholesky")
     convergence_paths = ("uncertainty", "variance")
     uses_blocks = True
     spec: UncertaintySpec
@@ -96,7 +96,7 @@ class UncertaintyVar(Model):
         logs = np.log(squares / squares.mean(axis=1, keepdims=True) + 0.05)
         paths = np.array([logs[self.classes == g].mean(axis=0) for g in range(len(self.blocks))])
         for path in paths:
-            window = np.hanning(min(rng.integers(3, 25), len(path)))
+            window = np.hanning(min(int(rng.integers(3, 25)), len(path)))
             path[:] = np.convolve(path - path.mean(), window / window.sum(), "same")
             path[:] = rng.uniform(0.3, 1.7) * path + rng.normal(0.0, 0.5)
         self.common.place(state, paths)

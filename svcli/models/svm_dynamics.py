@@ -7,12 +7,11 @@ import numpy as np
 from numpy.random import Generator
 
 from svcli.arrays import Array
-from svcli.models.system import Future
+from svcli.models.system import Future, settle
 from svcli.samplers.classification import common_of
 
 # Feedback can make a simulated h and y drive each other to overflow; no data come near this.
 _LARGEST = 15.0
-_SCENARIO_ROUNDS = 4
 
 
 @dataclass(frozen=True)
@@ -97,10 +96,7 @@ class Dynamics:
     def conditioned(
         self, inputs: Inputs, impose: Callable[[Future], Future], rng: Generator
     ) -> Future:
-        """A future of x under a scenario. Given the variances, x is linear and `impose` exact.
-
-        The variances depend on h, so each round takes them from the h of the round before.
-        """
+        """A future of x under a scenario."""
         (count, steps, size), blocks = inputs.members.shape, self.sizes[1]
         lags, exposure = self.joint()
         depth = lags.shape[2] // (size + blocks)
@@ -111,10 +107,11 @@ class Dynamics:
         loadings[..., size:] = (exposure @ np.linalg.cholesky(self.covariance))[:, None]
         intercepts = np.pad(inputs.intercepts, [(0, 0), (0, 0), (0, blocks)])
         shocks = rng.standard_normal((count, steps, size + blocks))
-        future = free = Future(initial, intercepts, lags[:, None], loadings, shocks)
-        for _ in range(_SCENARIO_ROUNDS):
-            common = future.paths()[..., size:].clip(-_LARGEST, _LARGEST)
-            sds = np.exp(0.5 * common_of(common, inputs.members))
-            loadings[:, :, :size, :size] = inputs.loadings * sds[:, :, None]
-            future = impose(free)
-        return future
+
+        def loadings_along(paths: Array) -> Array:
+            common = common_of(paths[..., size:].clip(-_LARGEST, _LARGEST), inputs.members)
+            loadings[:, :, :size, :size] = inputs.loadings * np.exp(0.5 * common)[:, :, None]
+            return loadings
+
+        free = Future(initial, intercepts, lags[:, None], loadings, shocks)
+        return settle(free, loadings_along, impose)

@@ -39,6 +39,9 @@ class _Batch(Mapping[str, Array]):
             self._read[key] = np.asarray(values, float) if values.dtype.kind == "f" else values
         return self._read[key]
 
+    def __contains__(self, key: object) -> bool:
+        return key in ("position", *self)
+
     def __iter__(self) -> Iterator[str]:
         return iter([*self._run.model.stored, "log_likelihood"])
 

@@ -54,7 +54,10 @@ class Classification(Part):
     def draw_prior(self, rng: Generator) -> State:
         size, count = self.panel.size, len(self.blocks)
         members = np.repeat(self.classes[:, None], self.panel.periods, axis=1).astype(np.int8)
-        state = {"classification": members, "transition": np.tile(np.eye(count), (size, 1, 1))}
+        state: State = {
+            "classification": members,
+            "transition": np.tile(np.eye(count), (size, 1, 1)),
+        }
         state["transition"][self.rows] = _dirichlet(
             np.tile(self.weights, (len(self.rows), 1, 1)), rng
         )

@@ -5,6 +5,7 @@ The state holds the squared scales. With a constant covariance a date has one fo
 
 import math
 from abc import abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 from numpy.random import Generator
@@ -15,6 +16,7 @@ from svcli.samplers.parts import Draws, Part, State, View, stored_view
 from svcli.spec.schema import ErrorLaw
 
 SCALES = "error_scale_squared"
+SHARED = "scale_group"
 SMALLEST_OUTLIER = 2
 _log_gamma = np.vectorize(math.lgamma)
 _PER_YEAR = {"annual": 1, "quarterly": 4, "monthly": 12, "weekly": 52, "daily": 260}
@@ -24,12 +26,13 @@ _YEARS_BETWEEN, _YEARS_OF_PRIOR = 4.0, 10.0  # Carriero, Clark, Marcellino and M
 class FatTails(Part):
     key: str  # of the law's parameter
 
-    def __init__(self, panel: Panel, law: ErrorLaw, shared: bool) -> None:
+    def __init__(self, panel: Panel, law: ErrorLaw, frequency: str, dim: str) -> None:
+        """`dim` is the dimension of the panel's shocks, or SHARED."""
         super().__init__(panel)
-        self.law, self.shared = law, shared
+        self.law = law
+        self.shared = shared = dim == SHARED
         self.labels = ("all",) if shared else panel.names
         self.members = panel.size if shared else 1  # shocks to a scale
-        dim = "scale_group" if shared else "shock"
         self.stored = {SCALES: ("date", dim), self.key: (dim,)}
         self.coordinates = {dim: self.labels}
         self.row_keys = () if shared else tuple(self.stored)
@@ -43,7 +46,16 @@ class FatTails(Part):
         """A squared scale for each element."""
 
     @abstractmethod
-    def _draw(self, state: State, squares: Array, rng: Generator) -> None: ...
+    def draw_scales(self, state: State, squares: Array, rng: Generator) -> Array:
+        """New squared scales, given the sum of squares that goes with each."""
+
+    @abstractmethod
+    def draw_parameter(self, state: State, rng: Generator) -> None:
+        """Given the scales."""
+
+    def _draw(self, state: State, squares: Array, rng: Generator) -> None:
+        state[SCALES] = self.draw_scales(state, squares, rng)
+        self.draw_parameter(state, rng)
 
     def draw_prior(self, rng: Generator) -> State:
         parameter = self._prior(rng)
@@ -79,20 +91,41 @@ class StudentTails(FatTails):
     def _simulate(self, parameter: Array, rng: Generator) -> Array:
         return np.asarray(parameter / rng.chisquare(parameter))
 
-    def _log_density(self, degrees: Array, squares: Array) -> Array:
-        """Of log(nu - 2), with the scales integrated out."""
-        half = 0.5 * (degrees + self.members)
-        each = _log_gamma(half) - _log_gamma(0.5 * degrees) - 0.5 * self.members * np.log(degrees)
-        fit = squares.shape[1] * each - half * np.log1p(squares / degrees[:, None]).sum(axis=1)
-        return np.asarray(fit + self.law.shape * np.log(degrees - 2.0) - self.law.rate * degrees)
+    def _move(
+        self, state: State, fit: Callable[[Array], Array], step: float, rng: Generator
+    ) -> None:
+        """A Metropolis step in log(nu - 2), under the log-likelihood `fit`."""
+        degrees, ratio = state[self.key], rng.lognormal(0.0, step, len(self.labels))
+        proposal = 2.0 + (degrees - 2.0) * ratio
+        gain = fit(proposal) - fit(degrees)
+        gain += self.law.shape * np.log(ratio) - self.law.rate * (proposal - degrees)
+        state[self.key] = np.where(-rng.standard_exponential(len(gain)) < gain, proposal, degrees)
+
+    def draw_scales(self, state: State, squares: Array, rng: Generator) -> Array:
+        degrees = state[self.key]
+        gammas = [rng.standard_gamma(0.5 * (nu + self.members), squares.shape[1]) for nu in degrees]
+        return np.asarray(0.5 * (degrees[:, None] + squares) / gammas)
+
+    def draw_parameter(self, state: State, rng: Generator) -> None:
+        periods, total = self.panel.periods, (np.log(state[SCALES]) + 1 / state[SCALES]).sum(axis=1)
+
+        def fit(degrees: Array) -> Array:
+            half = 0.5 * degrees
+            return np.asarray(periods * (half * np.log(half) - _log_gamma(half)) - half * total)
+
+        self._move(state, fit, 4.0 / (periods + 10) ** 0.5, rng)
 
     def _draw(self, state: State, squares: Array, rng: Generator) -> None:
-        degrees = state[self.key]
-        proposal = 2.0 + (degrees - 2.0) * rng.lognormal(0.0, 0.6 / self.members**0.5, len(degrees))
-        gain = self._log_density(proposal, squares) - self._log_density(degrees, squares)
-        degrees = np.where(-rng.standard_exponential(len(degrees)) < gain, proposal, degrees)
-        gammas = [rng.standard_gamma(0.5 * (nu + self.members), squares.shape[1]) for nu in degrees]
-        state[self.key], state[SCALES] = degrees, 0.5 * (degrees[:, None] + squares) / gammas
+        """nu with the scales integrated out, which mixes far better."""
+
+        def fit(degrees: Array) -> Array:
+            half = 0.5 * (degrees + self.members)
+            each = _log_gamma(half) - _log_gamma(degrees / 2) - self.members / 2 * np.log(degrees)
+            tails = np.log1p(squares / degrees[:, None]).sum(axis=1)
+            return np.asarray(squares.shape[1] * each - half * tails)
+
+        self._move(state, fit, 0.6 / self.members**0.5, rng)
+        state[SCALES] = self.draw_scales(state, squares, rng)
 
 
 class Outliers(FatTails):
@@ -100,8 +133,8 @@ class Outliers(FatTails):
 
     key = "outlier_probability"
 
-    def __init__(self, panel: Panel, law: ErrorLaw, shared: bool, frequency: str) -> None:
-        super().__init__(panel, law, shared)
+    def __init__(self, panel: Panel, law: ErrorLaw, frequency: str, dim: str) -> None:
+        super().__init__(panel, law, frequency, dim)
         mean = law.probability or 1.0 / (_YEARS_BETWEEN * _PER_YEAR[frequency])
         weight = law.weight or _YEARS_OF_PRIOR * _PER_YEAR[frequency]
         self._beta = mean * weight, (1.0 - mean) * weight
@@ -114,7 +147,7 @@ class Outliers(FatTails):
         sizes = rng.choice(self._sizes[1:], parameter.shape)
         return np.where(rng.random(parameter.shape) < parameter, sizes, 1.0)
 
-    def _draw(self, state: State, squares: Array, rng: Generator) -> None:
+    def draw_scales(self, state: State, squares: Array, rng: Generator) -> Array:
         """By inversion; a bound on the odds clears most cells without weighing every size."""
         odds = state[self.key] / (1.0 - state[self.key]) / (len(self._sizes) - 1)
         heights = -0.5 * self.members * np.log(self._sizes)
@@ -127,12 +160,16 @@ class Outliers(FatTails):
         chosen = (cumulative < uniform[doubtful][:, None] * cumulative[:, -1:]).sum(axis=1)
         scales = np.ones(squares.shape)
         scales[doubtful] = self._sizes[chosen]
-        count = (scales > 1.0).sum(axis=1)
-        state[SCALES] = scales
-        state[self.key] = rng.beta(self._beta[0] + count, self._beta[1] + scales.shape[1] - count)
+        return scales
+
+    def draw_parameter(self, state: State, rng: Generator) -> None:
+        count = (state[SCALES] > 1.0).sum(axis=1)
+        state[self.key] = rng.beta(
+            self._beta[0] + count, self._beta[1] + self.panel.periods - count
+        )
 
 
-def fat_tails(panel: Panel, law: ErrorLaw, shared: bool, frequency: str) -> FatTails | None:
-    if law.type == "outliers":
-        return Outliers(panel, law, shared, frequency)
-    return StudentTails(panel, law, shared) if law.type == "student-t" else None
+def fat_tails(panel: Panel, law: ErrorLaw, frequency: str, dim: str) -> FatTails | None:
+    if law.type == "normal":
+        return None
+    return (Outliers if law.type == "outliers" else StudentTails)(panel, law, frequency, dim)

@@ -11,6 +11,7 @@ from svcli.arrays import Array
 from svcli.kernels.ar1 import draw_ar1_parameters
 from svcli.kernels.feedback_paths import draw_feedback_paths
 from svcli.samplers.ar1_volatility import Ar1LevelPrior, Ar1Volatility
+from svcli.samplers.fat_tails import SCALES, FatTails
 from svcli.samplers.panel import Panel
 from svcli.samplers.parts import Draws, State, View
 
@@ -48,7 +49,31 @@ class ObservedVolatility(Ar1Volatility):
 
     def inverse_sd(self, state: State) -> Array:
         """Of the economic shocks, (n, T)."""
-        return np.asarray(np.exp(-0.5 * (state["log_variance"] + self.observed)))
+        variances = np.exp(state["log_variance"] + self.observed) * state.get(SCALES, 1.0)
+        return np.asarray(1.0 / np.sqrt(variances))
+
+    def idiosyncratic_sds(self, draws: Draws, dates: Array | slice = slice(None)) -> Array:
+        """(D, dates, n), with the scales of any fat tails."""
+        scales = draws[SCALES][:, dates] if SCALES in draws else 1.0
+        return np.asarray(np.sqrt(np.exp(draws["log_variance"][:, dates]) * scales))
+
+    def economic_sds(self, draws: Draws, dates: Array | slice = slice(None)) -> Array:
+        """The same at the uncertainty that was observed."""
+        common = np.exp(0.5 * self.observed[dates, None])
+        return np.asarray(self.idiosyncratic_sds(draws, dates) * common)
+
+    def draw_scales(self, tails: FatTails, state: State, shocks: Array, rng: Generator) -> None:
+        """Scales proposed as without feedback, which the uncertainty's equation may refuse."""
+        standardized, scales = shocks * self.inverse_sd(state), state[SCALES]
+        proposals = tails.draw_scales(state, standardized**2 * scales, rng)
+        changes = state["feedback"][:, None] * standardized * (np.sqrt(scales / proposals) - 1.0)
+        gap = state["residuals"][-1] - state["feedback"] @ standardized
+        for row, proposal, change in zip(scales, proposals, changes, strict=True):
+            gain = change * (gap - 0.5 * change) / state["uncertainty_variance"]
+            accepted = -rng.standard_exponential(len(row)) < gain
+            row[accepted] = proposal[accepted]
+            gap -= change * accepted
+        tails.draw_parameter(state, rng)
 
     def draw(self, state: State, squares: Array, rng: Generator) -> None:
         raise TypeError("The shocks' squares are not enough under feedback: use `draw_given`.")
@@ -58,7 +83,7 @@ class ObservedVolatility(Ar1Volatility):
         level, sd = state["volatility_level"][:, None], np.sqrt(state["uncertainty_variance"])
         paths = state["log_variance"] - level
         law = self.prior.numbers(), state["persistence"], state["volatility_variance"]
-        signed = shocks * np.exp(-0.5 * (self.observed + level))
+        signed = shocks / np.sqrt(np.exp(self.observed + level) * state.get(SCALES, 1.0))
         surprise = state["residuals"][-1] / sd
         draw_feedback_paths(rng, signed, surprise, state["feedback"] / sd, *law, paths)
         draw_ar1_parameters(rng, paths, *law)

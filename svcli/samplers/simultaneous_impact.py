@@ -138,7 +138,7 @@ class SimultaneousImpact(Impact):
 
     def matrices(self, draws: Draws) -> Array:
         rows = economic_rows(draws["impact"], draws["effect"])
-        inverse_sd = np.exp(-0.5 * self.volatility.log_variances(draws)[..., :-1])
+        inverse_sd = 1.0 / self.volatility.economic_sds(draws)
         last = np.eye(self.panel.size)[-1] - (draws["feedback"][:, None] * inverse_sd) @ rows
         return np.concatenate([rows[:, None].repeat(last.shape[1], 1), last[:, :, None]], axis=2)
 

@@ -71,6 +71,8 @@ def test_order_size_and_cumulation(single):
         for date in ("2016-01", "2016-02", "x=2016-01..2016-02")
     ]
     np.testing.assert_allclose(dated[2], (dated[0] + dated[1]) / 2)
+    joined = results.irf(5, date=["x=2016-01", "x=2016-02..2016-02"])
+    np.testing.assert_allclose(by_horizon(joined), dated[2])
 
 
 def test_history_is_each_shock_run_through_the_var(single):

@@ -93,9 +93,8 @@ def test_orderings_tells_the_two_models_apart(svcli):
     )
     moves = {}
     for model in ("oi-var-sv", "cs-var-sv"):
-        spec = (
-            f"model: {model}\ndata: y.csv\nlags: 1\nsampler: {{chains: 1, warmup: 100, draws: 500}}"
-        )
+        spec = f"model: {model}\ndata: y.csv\nlags: 1\n"
+        spec += "sampler: {chains: 1, warmup: 100, draws: 500}"
         outcome = svcli("orderings", "-", stdin=spec)
         moves[model] = outcome.table.groupby("refit")["median_change"].last()
         assert ("depend on the order" in outcome.err) == (model == "cs-var-sv")

@@ -99,7 +99,8 @@ def test_coefficient_scan_is_the_dense_gibbs_scan(seed, drifting, backward):
     drawn, shocks = start.copy(), shocks_of(start)
     regression.draw_coefficients(
         make_generator(seed), design, design.astype(np.float32), impact, precision,
-        np.einsum("aat->at", inverse_covariance).copy(), information, variances, drawn, shocks, backward,
+        np.einsum("aat->at", inverse_covariance).copy(), information, variances,
+        drawn, shocks, backward,
     )  # fmt: skip
     np.testing.assert_allclose(drawn.ravel(), expected, atol=2e-5)
     np.testing.assert_allclose(shocks, shocks_of(drawn), atol=1e-4)
@@ -163,7 +164,7 @@ def test_ar1_density_and_its_factor(seed, periods, persistence, variance):
         (precision.sum(), (precision @ path).sum()), abs=1e-6
     )
     below, spread = np.empty(periods), np.empty(periods)
-    log_determinant = paths._factor(persistence, variance, below, spread)
+    log_determinant = paths.factor_mass(persistence, variance, below, spread)
     lower, mass = np.eye(periods) + np.diag(below[:-1], -1), precision + np.eye(periods) / 2
     np.testing.assert_allclose(lower / spread @ lower.T, mass, atol=1e-6)
     assert log_determinant == pytest.approx(np.linalg.slogdet(mass)[1], abs=1e-6)

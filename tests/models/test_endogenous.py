@@ -177,7 +177,6 @@ def test_the_place_of_the_uncertainty_among_the_variables_changes_nothing():
         (noise(20, 1), {"names": ["c"]}, "at least one economic variable"),
         (noise(20, 3) * 10 + 25, {}, "give it `transform: log`"),
         (np.vstack([noise(20, 3), [0, 0, np.nan]]), {}, "no missing cell, and it lacks 1961-09"),
-        (noise(20, 3), {"errors": "student-t"}, "only normal errors"),
         (noise(20, 3), {"ordering": ["c", "a"]}, "leaves out b"),
     ],
 )

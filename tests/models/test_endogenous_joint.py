@@ -4,6 +4,7 @@ import pytest
 from svcli.samplers import observed_volatility, simultaneous_impact
 from tests.building import make_model, noise
 from tests.joint_distribution import assert_right, assert_wrong
+from tests.models.test_irregular_data import OUTLIERS, STUDENT
 
 PRIORS = {
     "coefficients": {
@@ -20,13 +21,13 @@ LARGEST = 20.0  # one series is a log-variance, so data overflow much sooner her
 BRIEF = {"chains": 40, "length": 15, "reference": 300, "largest": LARGEST}
 
 
-def tiny(restrict=None, size=4, gap=False, **uncertainty):
+def tiny(restrict=None, size=4, gap=False, errors="normal", **uncertainty):
     model = {"type": "endogenous", "uncertainty": "b", "restrict": restrict}
     priors = PRIORS | {"uncertainty": PRIORS["uncertainty"] | uncertainty}
     values = noise(7, size)
     if gap:
         values[3, 0] = np.nan
-    return make_model(model, values, exogenous=noise(7, 1, seed=1), priors=priors)
+    return make_model(model, values, exogenous=noise(7, 1, seed=1), priors=priors, errors=errors)
 
 
 @pytest.mark.parametrize(
@@ -34,6 +35,22 @@ def tiny(restrict=None, size=4, gap=False, **uncertainty):
 )
 def test_the_sweep_keeps_the_joint_distribution(restrict, size, gap):
     assert_right(tiny(restrict, size, gap), chains=80, length=12, reference=600, largest=LARGEST)
+
+
+@pytest.mark.parametrize("errors", [OUTLIERS, STUDENT])
+def test_it_does_so_with_fat_tails(errors):
+    model = tiny(size=3, errors=errors, feedback_variance=4)
+    assert_right(model, chains=60, length=12, reference=500, largest=LARGEST)
+
+
+def test_it_fails_if_the_scales_ignore_the_feedback(monkeypatch):
+    exact = observed_volatility.ObservedVolatility.draw_scales
+
+    def blind(self, tails, state, *rest):
+        exact(self, tails, state | {"feedback": 0 * state["feedback"]}, *rest)
+
+    monkeypatch.setattr(observed_volatility.ObservedVolatility, "draw_scales", blind)
+    assert_wrong(tiny(size=3, errors=OUTLIERS, feedback_variance=4), **BRIEF)
 
 
 def test_it_fails_if_the_volatilities_ignore_the_feedback(monkeypatch):

@@ -20,7 +20,7 @@ from tests.models import test_svm_joint, test_var_sv_joint
 
 OUTLIERS = {"type": "outliers", "probability": 0.2, "weight": 10, "largest": 4}
 STUDENT = {"type": "student-t", "rate": 0.5}
-SHORT = {"chains": 80, "length": 12, "reference": 700}
+SHORT = {"chains": 80, "length": 12, "reference": 700, "largest": 10}
 
 
 def holed(size=3):

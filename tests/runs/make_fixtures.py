@@ -32,5 +32,5 @@ if __name__ == "__main__":
         path = FOLDER / f"v{FORMAT_VERSION}" / f"{name}.h5"
         if not path.exists():
             path.parent.mkdir(parents=True, exist_ok=True)
-            results = svcli.fit(spec, path, overrides=["sampler.draws=4"])
+            results = svcli.fit(spec, path, overrides=["sampler.draws=4"], jobs=1)
             landmarks(results).to_json(path.with_suffix(".json"), double_precision=12)
