@@ -4,14 +4,10 @@ import tempfile
 from collections.abc import Iterator
 from typing import Any
 
-from benchmarks.timing import command, settings
+from benchmarks.timing import command, row, settings
 from replications.workshop import ROOT, Workshop
 
 SPEC = ROOT / "specs" / "us-macro.yaml"
-
-
-def row(measure: str, target: object, measured: float) -> dict[str, Any]:
-    return {"measure": measure, "target": target, "measured": f"{measured:,.2f}"}
 
 
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:

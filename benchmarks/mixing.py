@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.latency import row
+from benchmarks.timing import row
 from replications.workshop import Workshop
 from svcli.analysis.summary import statistics, summary
 

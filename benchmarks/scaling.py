@@ -6,8 +6,8 @@ from typing import Any
 import h5py
 import numpy as np
 
-from benchmarks.latency import SPEC, row
-from benchmarks.timing import artificial, command, settings, write_spec
+from benchmarks.latency import SPEC
+from benchmarks.timing import artificial, command, row, settings, write_spec
 from replications.workshop import Workshop
 from svcli.data.loading import load_sample
 from svcli.models.base import Model

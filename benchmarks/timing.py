@@ -7,12 +7,15 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import psutil
 
+from replications.workshop import ROOT, Workshop
 from svcli.arrays import Array
 from svcli.data.sample import Sample
+from svcli.runs.run import Run
 
 _POLL_SECONDS = 0.02
 
@@ -74,3 +77,15 @@ def write_spec(folder: Path, values: Array, lags: int) -> Path:
     Sample.from_array(values, start="1200-01").frame().to_csv(folder / "data.csv", index=False)
     (folder / "spec.yaml").write_text(f"model: oi-var-sv\ndata: data.csv\nlags: {lags}\n")
     return folder / "spec.yaml"
+
+
+def row(measure: str, target: object, measured: float) -> dict[str, Any]:
+    return {"measure": measure, "target": target, "measured": f"{measured:,.2f}"}
+
+
+def timed_fit(workshop: Workshop, spec: str, *overrides: str, cores: int = 1) -> tuple[Cost, Run]:
+    """`spec` is a path under specs/, without its suffix."""
+    path = workshop.folder / "run.h5"
+    options = ["-o", path, "--force", "--data-dir", workshop.data_dir]
+    options += [f"--set={override}" for override in overrides]
+    return command("fit", ROOT / "specs" / f"{spec}.yaml", *options, cores=cores), Run(path)

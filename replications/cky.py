@@ -10,12 +10,13 @@ from svcli.analysis.orderings import mean_variances
 from svcli.analysis.summary import summary
 
 SPEC = "replication/cky-oi"
-_TABLE_2 = {
-    ("oi", ""): (0.0356, 2.36e-6),
-    ("oi", "reversed"): (0.0358, 2.25e-6),
-    ("oi", "reseeded"): None,
-    ("cs", ""): (0.0177, 2.34e-6),
-    ("cs", "reversed"): (0.0170, 4.30e-6),
+_TABLE_2 = {  # by model, likelihood and change
+    ("oi", "mixture", ""): (0.0356, 2.36e-6),
+    ("oi", "exact", ""): (0.0356, 2.36e-6),
+    ("oi", "exact", "reversed"): (0.0358, 2.25e-6),
+    ("oi", "exact", "reseeded"): (),
+    ("cs", "mixture", ""): (0.0177, 2.34e-6),
+    ("cs", "mixture", "reversed"): (0.0170, 4.30e-6),
 }
 
 
@@ -23,19 +24,18 @@ def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
     backward = f"ordering=[{', '.join(workshop.model(SPEC).panel.names[::-1])}]"
     changes = {"": [], "reversed": [backward, "sampler.seed=2"], "reseeded": ["sampler.seed=3"]}
     baselines = {}
-    for (family, change), published in _TABLE_2.items():
-        name = f"{family}-var-sv {change}".strip()
-        overrides = [f"model={family}-var-sv", *changes[change]]
-        with workshop.run(f"cky-{name.replace(' ', '-')}", SPEC, *overrides) as run:
+    for (family, likelihood, change), published in _TABLE_2.items():
+        name = " ".join(filter(None, [family, likelihood, change]))
+        overrides = [f"model={family}-var-sv", f"priors.volatility.likelihood={likelihood}"]
+        with workshop.run(
+            f"cky-{name.replace(' ', '-')}", SPEC, *overrides, *changes[change]
+        ) as run:
             kappas, variances = summary(run, ["shrinkage"]), mean_variances(run)
-        for (_, row), paper in zip(kappas.iterrows(), published or (), strict=False):
-            yield {
-                "figure": f"{name}: kappa, {row['index']} lags",
-                "paper": paper,
-                "ours": row["mean"],
-            }
-        baselines.setdefault(family, variances)
+        for (_, row), paper in zip(kappas.iterrows(), published, strict=False):
+            ours = f"{row['mean']:.3g} ± {row['sd'] / row['ess'] ** 0.5:.1g}"
+            yield {"figure": f"{name}: kappa, {row['index']} lags", "paper": paper, "ours": ours}
+        baseline = baselines.setdefault((family, likelihood), variances)
         if change:
-            moved = 100 * np.abs(variances / baselines[family] - 1.0)
+            moved = 100 * np.abs(variances / baseline - 1.0)
             ours = f"{np.median(moved):.2f} (95th percentile {np.percentile(moved, 95):.1f})"
             yield {"figure": f"{name}: median % change of the variances", "paper": "", "ours": ours}

@@ -24,11 +24,7 @@ PAPER = {  # RMSFE and average log score
 }
 # Warm-up, re-warm-up and draws. The comparisons are shorter, and take only every fifth origin.
 LONG, SHORT, EVERY = (400, 20, 230), (400, 25, 100), 5
-DEFAULTS = (
-    "data.standardize=true",
-    "priors.volatility.offset=0",
-    "priors.volatility.max_persistence=1",
-)
+DEFAULTS = ("data.standardize=true", "priors=")
 
 
 def run(

@@ -17,7 +17,7 @@ variables:
 lags: 6
 
 priors:
-  impact: {drift_shape: 3, drift_scale: 2e-4}      # an element's monthly step has an sd near 0.01
+  impact: {drift_shape: 3, drift_scale: 0.0002}      # an element's monthly step has an sd near 0.01
 
 sampler:                     # each chain runs warmup + draws * thin sweeps
   chains: 2

@@ -13,7 +13,7 @@ LIMIT = 4.5  # on the largest |z| of a few hundred
 _ELEMENTS = 8
 
 
-def _features(model, state):
+def _features(model, state, extra):
     """Some elements of each stored quantity and of its steps, and the standardized shocks."""
     values = {key: state[key] for key in model.stored}
     for key, dims in model.stored.items():
@@ -23,6 +23,7 @@ def _features(model, state):
             values[f"{key} overall"] = np.array(
                 [np.tanh(x**k).mean() for x in paths for k in (1, 2)]
             )
+    values |= extra(model, state) if extra else {}
     values["shocks"] = model.shocks(state) * np.sqrt(model.precision(state))
     values["shocks' size"] = np.tanh(values["shocks"] ** 2).mean(axis=-1)
     return {
@@ -43,8 +44,11 @@ def _simulate_within_bounds(model, state, rng, largest):
     return False
 
 
-def z_scores(model, chains=150, length=20, reference=1500, largest=1e3, seed=0):
-    """By feature: the largest |z| of bounded functions of its location and of its spread."""
+def z_scores(model, chains=150, length=20, reference=1500, largest=1e3, extra=None, seed=0):
+    """By feature: the largest |z| of bounded functions of its location and of its spread.
+
+    `extra(model, state)` gives more features, by name.
+    """
     rng = make_generator(seed)
     observed = model.panel.values.copy()
 
@@ -56,9 +60,9 @@ def z_scores(model, chains=150, length=20, reference=1500, largest=1e3, seed=0):
                 return state
 
     def row(state):
-        return np.concatenate(list(_features(model, state).values()))
+        return np.concatenate(list(_features(model, state, extra).values()))
 
-    names = [key for key, value in _features(model, fresh()).items() for _ in value]
+    names = [key for key, value in _features(model, fresh(), extra).items() for _ in value]
     prior = np.array([row(fresh()) for _ in range(reference)])
     low, center, high = np.percentile(prior, [25, 50, 75], axis=0)
     spread = np.where(high > low, high - low, 1.0)

@@ -10,5 +10,5 @@ ordering: [INDPRO, UNRATE, PCEPI, FEDFUNDS, RPI, DPCERA3M086SBEA, CMRMTSPLx, CUM
            T10YFFM, BAAFFM, NAPMNOI]
 lags: 13
 priors:
-  volatility: {offset: 1e-4, max_persistence: 0.99}
+  volatility: {offset: 0.0001, max_persistence: 0.99, likelihood: mixture}   # as the authors
 sampler: {chains: 2, warmup: 500, draws: 1000, thin: 3, seed: 1}

@@ -1,7 +1,7 @@
 """The `classify` command."""
 
 from svcli.cli import options as o
-from svcli.cli.delivery import Delivery, source_files
+from svcli.cli.delivery import Delivery
 
 
 def classify(
@@ -18,7 +18,6 @@ def classify(
     from svcli.output import figures
 
     delivery = Delivery(output, format, plot, shade)
-    with o.open_run(run_path, draws) as run:
-        delivery.protect(source_files(run.sample))
+    with delivery.open_run(run_path, draws) as run:
         table = classification(run, o.split_names(variable, run.sample.names))
     delivery.send(table, figures.classification(table, delivery.shading) if plot else None)

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from svcli.cli import options as o
-from svcli.cli.delivery import Delivery, source_files
+from svcli.cli.delivery import Delivery
 
 
 def decompose(
@@ -40,8 +40,7 @@ def decompose(
     from svcli.output import figures
 
     delivery, bands = Delivery(output, format, plot, shade), o.parse_quantiles(quantiles)
-    with o.open_run(run_path, draws) as run:
-        delivery.protect(source_files(run.sample))
+    with delivery.open_run(run_path, draws) as run:
         shocks = choose_shocks(run, identify, o.split_names(order), restrictions)
         components = choose_components(what, shocks, by_shock, method)
         names = o.split_names(variable, run.sample.names)

@@ -1,12 +1,13 @@
 """Where a command's result goes: standard output, a file, a plot."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from svcli.cli import console
-from svcli.cli.options import data_folders
+from svcli.cli.options import data_folders, open_run
 from svcli.errors import InputError
 from svcli.output.files import PLOT_SUFFIXES, TABLE_SUFFIXES, check_target
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from svcli.data.sample import Sample
+    from svcli.runs.run import Run
 
 _FORMATS = ("csv", "tsv", "json", "table", "latex")
 
@@ -55,6 +57,12 @@ class Delivery:
             check_target(self.output, () if self.format else TABLE_SUFFIXES, inputs)
         if self.plot:
             check_target(self.plot, PLOT_SUFFIXES, inputs)
+
+    @contextmanager
+    def open_run(self, source: str | Path, draws: int | None) -> Iterator["Run"]:
+        with open_run(source, draws) as run:
+            self.protect(source_files(run.sample))
+            yield run
 
     def send(self, table: "pd.DataFrame", figure: "Figure | None" = None) -> None:
         """A plot takes the place of the table, unless -o or --format asks for that too."""

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from svcli.cli import options as o
-from svcli.cli.delivery import Delivery, source_files
+from svcli.cli.delivery import Delivery
 
 _FAN = "5,16,30,50,70,84,95"
 
@@ -42,8 +42,8 @@ def forecast(
     delivery = Delivery(output, format, plot, shade)
     bands = o.parse_quantiles(o.DEFAULT_QUANTILES if quantiles is None else quantiles)
     drawn = o.parse_quantiles(quantiles or _FAN) if plot else ()
-    with o.open_run(run_path, draws) as run:
-        delivery.protect([condition or run.path, *source_files(run.sample)])
+    delivery.protect([condition] if condition else [])
+    with delivery.open_run(run_path, draws) as run:
         asked = Forecast(
             run, horizon, o.split_names(variable, run.sample.names), levels, seed, condition
         )

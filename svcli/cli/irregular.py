@@ -1,7 +1,7 @@
 """The `impute` and `outliers` commands."""
 
 from svcli.cli import options as o
-from svcli.cli.delivery import Delivery, source_files
+from svcli.cli.delivery import Delivery
 
 
 def impute(
@@ -17,8 +17,7 @@ def impute(
     from svcli.output import figures
 
     delivery, bands = Delivery(output, format, plot), o.parse_quantiles(quantiles)
-    with o.open_run(run_path, draws) as run:
-        delivery.protect(source_files(run.sample))
+    with delivery.open_run(run_path, draws) as run:
         table = imputed(run, bands)
     delivery.send(table, figures.imputed(table) if plot else None)
 
@@ -36,7 +35,6 @@ def outliers(
     from svcli.output import figures
 
     delivery = Delivery(output, format, plot, shade)
-    with o.open_run(run_path, draws) as run:
-        delivery.protect(source_files(run.sample))
+    with delivery.open_run(run_path, draws) as run:
         table = outlier_table(run)
     delivery.send(table, figures.outliers(table, delivery.shading) if plot else None)

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from svcli.cli import options as o
-from svcli.cli.delivery import Delivery, source_files
+from svcli.cli.delivery import Delivery
 
 Horizon = Annotated[int, Option(help="The last horizon; 0 is the impact.")]
 OnlyHorizon = Annotated[bool, Option("--only-horizon", help="Leave out the earlier horizons.")]
@@ -63,8 +63,7 @@ def irf(
     units: dict[str, str] = {}
     notes: list[str] = []
     for path in paths:
-        with o.open_run(path, draws) as run:
-            delivery.protect(source_files(run.sample))
+        with delivery.open_run(path, draws) as run:
             names = [o.split_names(texts, run.sample.names) for texts in (shock, response, summed)]
             question = Question(
                 horizon, names[0], names[1], o.split_names(date), only_horizon, cumulate, names[2],
@@ -106,8 +105,7 @@ def fevd(
     from svcli.output import figures
 
     delivery, bands = Delivery(output, format, plot, shade), o.parse_quantiles(quantiles)
-    with o.open_run(run_path, draws) as run:
-        delivery.protect(source_files(run.sample))
+    with delivery.open_run(run_path, draws) as run:
         names = [o.split_names(texts, run.sample.names) for texts in (shock, response, summed)]
         question = Question(
             horizon,

@@ -6,7 +6,7 @@ from typer import Option
 
 from svcli.cli import console
 from svcli.cli import options as o
-from svcli.cli.delivery import Delivery, source_files
+from svcli.cli.delivery import Delivery
 
 
 def summary(
@@ -29,8 +29,7 @@ def summary(
     from svcli.output import figures
 
     delivery, bands = Delivery(output, format, plot), o.parse_quantiles(quantiles)
-    with o.open_run(run_path, draws) as run, console.announcing_compilation():
-        delivery.protect(source_files(run.sample))
+    with delivery.open_run(run_path, draws) as run, console.announcing_compilation():
         if convergence:
             judged = verdict(run)
             delivery.send(judged.table, figures.traces(run) if plot else None)
@@ -60,7 +59,6 @@ def vol(
     from svcli.output import figures
 
     delivery, bands = Delivery(output, format, plot, shade), o.parse_quantiles(quantiles)
-    with o.open_run(run_path, draws) as run:
-        delivery.protect(source_files(run.sample))
+    with delivery.open_run(run_path, draws) as run:
         table = volatility(run, what, o.split_names(series, run.sample.names), bands)
         delivery.send(table, figures.paths(run, table, what, delivery.shading) if plot else None)

@@ -6,6 +6,9 @@ from numpy.random import Generator
 
 from svcli.kernels.jit import jit
 
+# Compared with, since reordered arithmetic turns `isfinite` into True. NaN would loop for ever.
+_LARGEST = 1e100
+
 
 @jit
 def accept(rng: Generator, log_ratio: float) -> bool:
@@ -20,7 +23,7 @@ def draw_absolute_normal(rng: Generator, mean: float, power: float) -> float:
     On each half-line it lies under a unit normal centred at that side's mode.
     """
     root = math.sqrt(mean * mean + 4.0 * power)
-    if not math.isfinite(root):
+    if not root < _LARGEST:
         raise ArithmeticError("a row of the impact matrix is not finite")
     outer = 0.5 * (abs(mean) + root)
     inner = power / outer
@@ -40,7 +43,7 @@ def draw_truncated_normal(rng: Generator, mean: float, sd: float, low: float, hi
     sign = -1.0 if mean > 0.5 * (low + high) else 1.0
     near = min(sign * (low - mean), sign * (high - mean)) / sd
     far = near + (high - low) / sd
-    if not math.isfinite(far):
+    if not abs(far) < _LARGEST:
         raise ArithmeticError("the mean or variance of a bounded parameter is not finite")
     peak = max(near, 0.0)
     while True:
@@ -54,5 +57,5 @@ def draw_truncated_normal(rng: Generator, mean: float, sd: float, low: float, hi
         else:
             value = rng.standard_normal()
             log_ratio = 0.0
-        if near < value < far and accept(rng, log_ratio):
+        if near <= value <= far and accept(rng, log_ratio):
             return mean + sign * sd * value

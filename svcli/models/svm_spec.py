@@ -38,6 +38,7 @@ class IdiosyncraticPrior(Ar1VolatilityPrior):
     variance_shape: float = Field(10.0, gt=0, description="Inverse-gamma shape, innovations.")
     variance_scale: float = Field(0.27, gt=0, description="Inverse-gamma scale, innovations.")
     offset: float = Field(0.0, ge=0, le=0, description="Must be zero in this model.")
+    likelihood: Literal["exact"] = Field("exact", description="No other in this model.")
 
 
 class InMeanPrior(CoefficientPrior):

@@ -1,6 +1,6 @@
 """Independent stationary AR(1) log-variances (Chan, Koop and Yu, equation 3)."""
 
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from numpy.random import Generator
@@ -8,11 +8,14 @@ from pydantic import Field, PositiveFloat, model_validator
 
 from svcli.arrays import Array
 from svcli.kernels.ar1 import Ar1Prior, draw_ar1_parameters, level_terms
+from svcli.kernels.mixture import draw_mixture_paths
 from svcli.kernels.scalar_draws import draw_truncated_normal
 from svcli.kernels.volatility_paths import draw_paths, stretch_paths
 from svcli.samplers.panel import Panel
 from svcli.samplers.parts import Draws, State, View, Volatility
 from svcli.spec.section import Section
+
+_NOT_ZERO = 1e-30
 
 
 class Ar1VolatilityPrior(Section):
@@ -22,6 +25,9 @@ class Ar1VolatilityPrior(Section):
     variance_shape: PositiveFloat = Field(3.0, description="Inverse-gamma shape, innovations.")
     variance_scale: PositiveFloat = Field(0.1, description="Inverse-gamma scale, innovations.")
     offset: float = Field(0.0, ge=0, description="Added to each squared shock, as some papers do.")
+    likelihood: Literal["exact", "mixture"] = Field(
+        "exact", description="`mixture` is the papers' approximation, which discounts outliers."
+    )
 
     @model_validator(mode="after")
     def _reachable(self) -> Self:
@@ -105,8 +111,11 @@ class Ar1Volatility(Volatility):
             level = state["volatility_level"][rows, None]
             paths -= level
             squares *= np.exp(-level)
-        draw_paths(rng, squares, persistence, variance, paths)
-        stretch_paths(rng, squares, prior, persistence, variance, paths)
+        if self.prior.likelihood == "mixture":
+            draw_mixture_paths(rng, np.log(squares + _NOT_ZERO), persistence, variance, paths)
+        else:
+            draw_paths(rng, squares, persistence, variance, paths)
+            stretch_paths(rng, squares, prior, persistence, variance, paths)
         draw_ar1_parameters(rng, paths, prior, persistence, variance)
         state["log_variance"][rows] = paths + level if self.level_variance else paths
         state["persistence"][rows], state["volatility_variance"][rows] = persistence, variance

@@ -11,10 +11,11 @@ from svcli.errors import InputError
 from svcli.kernels.dense import draw_normal
 from svcli.kernels.index_regression import correlated_groups, group_information, weight_products
 from svcli.kernels.stability import is_stable, spectral_radius
+from svcli.samplers.constant_mean import ConstantMean
 from svcli.samplers.index_weights import IndexWeights
 from svcli.samplers.lag_mean import CoefficientPrior
 from svcli.samplers.panel import Panel, ar_residual_variances, lagged
-from svcli.samplers.parts import Draws, Mean, State, View, apply_impact, pair_labels
+from svcli.samplers.parts import Draws, State, View, apply_impact, pair_labels
 from svcli.samplers.shrinkage import Group, Shrinkage
 
 # Equations are drawn together while that is cheap: their number times their regressors' square.
@@ -38,7 +39,7 @@ class IndexCoefficientPrior(CoefficientPrior):
         return Group(label, members, self.scale, fixed, _LOADING_VARIANCE)
 
 
-class IndexMean(Mean):
+class IndexMean(ConstantMean):
     """Each equation's regressors: an intercept, the indexes' lags, exogenous series, own lags.
 
     With an intercept, the series are measured from `origin`, their means: otherwise every change
@@ -229,20 +230,8 @@ class IndexMean(Mean):
         own = draws["coefficients"][..., self.intercept_columns].sum(axis=-1)
         return np.asarray(own + origin - lags @ np.tile(origin, self.panel.lags))
 
-    def _deterministic(self, draws: Draws, rows: slice) -> Array:
-        constant = self._constant(draws, self.origin)[:, None]
-        if not self.panel.exogenous_names:
-            return constant
-        effects = draws["coefficients"][..., self.exogenous_columns].swapaxes(1, 2)
-        return np.asarray(constant + self.panel.exogenous[rows] @ effects)
-
-    def intercepts(self, draws: Draws) -> Array:
-        return self._deterministic(draws, slice(self.panel.first, len(self.panel.values)))
-
-    def forward(self, draws: Draws, horizon: int, rng: Generator) -> tuple[Array, Array]:
-        rows = len(self.panel.values)
-        intercepts = self._deterministic(draws, slice(rows, rows + horizon))
-        return intercepts, self.lag_matrices(draws, slice(None))
+    def constant(self, draws: Draws) -> Array:
+        return self._constant(draws, self.origin)
 
     def parameters(self) -> dict[str, View]:
         panel, part = self.panel, self.weights

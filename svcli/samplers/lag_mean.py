@@ -11,8 +11,9 @@ from pydantic import Field, PositiveFloat
 from svcli.arrays import Array
 from svcli.errors import InputError, suggestion
 from svcli.kernels.stability import is_stable, spectral_radius
+from svcli.samplers.constant_mean import ConstantMean
 from svcli.samplers.panel import Panel
-from svcli.samplers.parts import Draws, Mean, State, View, apply_impact, pair_labels, stored_view
+from svcli.samplers.parts import Draws, State, View, apply_impact, pair_labels, stored_view
 from svcli.samplers.regression import Design, draw_regression
 from svcli.samplers.shrinkage import Group, Shrinkage
 from svcli.spec.section import Choice
@@ -85,7 +86,7 @@ def coefficients_in_own_units(panel: Panel, coefficients: Array) -> Array:
     return np.asarray(own)
 
 
-class LagMean(Mean):
+class LagMean(ConstantMean):
     """Regressors: an intercept, the lags, exogenous series, then any latent ones.
 
     The model writes latent regressors into `design`, at `latent_rows`, and adds their part to
@@ -103,7 +104,7 @@ class LagMean(Mean):
         self.prior = prior
         self.labels = regressor_labels(panel)
         self.lag_rows = slice(1, 1 + panel.size * panel.lags)
-        self.exogenous_rows = slice(self.lag_rows.stop, len(self.labels))
+        self.exogenous_columns = slice(self.lag_rows.stop, len(self.labels))
         self.latent_rows = slice(len(self.labels), None)
         self.labels += latent.labels if latent else []
         self.prior_mean = np.zeros((panel.size, len(self.labels)))
@@ -131,7 +132,7 @@ class LagMean(Mean):
         base[:, self.lag_rows] = np.kron(decay, variances / variances.T) * (
             own | (not own_lags_only)
         )
-        base[:, self.exogenous_rows] = prior.exogenous_variance * variances
+        base[:, self.exogenous_columns] = prior.exogenous_variance * variances
         groups = [
             prior.group("own", mask(self.lag_rows, own)),
             prior.group("other", mask(self.lag_rows, ~own)),
@@ -151,7 +152,7 @@ class LagMean(Mean):
             for lag in range(1, panel.lags + 1):
                 block = slice(1 + (lag - 1) * size, 1 + lag * size)
                 self.design.fill(block, series[:, panel.first - lag : rows - lag])
-            self.design.fill(self.exogenous_rows, panel.exogenous[panel.first : rows].T)
+            self.design.fill(self.exogenous_columns, panel.exogenous[panel.first : rows].T)
             self._targets = np.ascontiguousarray(series[:, panel.first :])
             self._version = panel.version
 
@@ -200,21 +201,8 @@ class LagMean(Mean):
     def lag_matrices(self, draws: Draws, dates: Array | slice) -> Array:
         return draws["coefficients"][:, None, :, self.lag_rows]
 
-    def _deterministic(self, draws: Draws, rows: slice) -> Array:
-        coefficients = draws["coefficients"]
-        constant = coefficients[:, None, :, 0]
-        if not self.panel.exogenous_names:
-            return constant
-        effects = coefficients[:, :, self.exogenous_rows].swapaxes(1, 2)
-        return np.asarray(constant + self.panel.exogenous[rows] @ effects)
-
-    def intercepts(self, draws: Draws) -> Array:
-        return self._deterministic(draws, slice(self.panel.first, len(self.panel.values)))
-
-    def forward(self, draws: Draws, horizon: int, rng: Generator) -> tuple[Array, Array]:
-        rows = len(self.panel.values)
-        intercepts = self._deterministic(draws, slice(rows, rows + horizon))
-        return intercepts, self.lag_matrices(draws, slice(None))
+    def constant(self, draws: Draws) -> Array:
+        return draws["coefficients"][:, :, 0]
 
     def parameters(self) -> dict[str, View]:
         free = (self.shrinkage.base > 0).ravel()

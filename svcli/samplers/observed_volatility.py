@@ -3,6 +3,8 @@
 Carriero, Clark and Marcellino, equations 3 and 4.
 """
 
+from typing import Literal
+
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field, PositiveFloat
@@ -20,6 +22,7 @@ class IdiosyncraticPrior(Ar1LevelPrior):
     persistence_mean: float = Field(0.99, gt=-1, le=1, description="Of its normal prior.")
     persistence_sd: PositiveFloat = Field(0.1, description="Of its normal prior.")
     offset: float = Field(0.0, ge=0, le=0, description="None: the shocks' signs count here.")
+    likelihood: Literal["exact"] = Field("exact", description="No other in this model.")
 
 
 class ObservedVolatility(Ar1Volatility):

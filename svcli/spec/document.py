@@ -185,7 +185,7 @@ def _decode(raw: bytes, name: str) -> str:
         if "\ufffd" in re.split(r"(?:^|\s)#", line)[0]:  # a comment may be in any code page
             raise InputError(f"{name}, line {number}: not UTF-8 text. Save the file as UTF-8.")
     text = re.sub(r"(?m)^[ \xa0]+", lambda indent: " " * len(indent[0]), text.rstrip("\x1a"))
-    return re.sub(r"(?m)[ \t\xa0]+(?=\r?$| #)|(?<=\S)\t+", " ", text)
+    return re.sub(r"(?m)[ \t\xa0]+(?=\r?$| #)|(?<=\S)\t+|(?<=[:,-])\xa0", " ", text)
 
 
 def read_document(source: str | Path) -> Document:

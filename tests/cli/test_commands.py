@@ -121,7 +121,9 @@ def test_results_go_to_json_and_to_files(svcli):
         ).out
         == ""
     )
-    np.testing.assert_allclose(pd.read_excel("vol.xlsx")["q50"], svcli("vol", RUN).table["q50"])
+    np.testing.assert_allclose(
+        pd.read_excel("vol.xlsx", engine="calamine")["q50"], svcli("vol", RUN).table["q50"]
+    )
     assert "<svg" in Path("vol.svg").read_text()
 
 

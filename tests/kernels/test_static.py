@@ -10,6 +10,7 @@ from svcli.kernels import ar1, common_paths, dense, horseshoe, impact_rows, mark
 from svcli.kernels import volatility_paths as paths
 from svcli.kernels.elementary import exp_in_place
 from svcli.kernels.jit import on_compilation, source_key
+from svcli.kernels.mixture import draw_mixture_paths
 from svcli.kernels.scalar_draws import draw_absolute_normal, draw_truncated_normal
 from svcli.kernels.stability import is_stable, spectral_radius
 from svcli.runs.chain import make_generator
@@ -64,6 +65,14 @@ def test_truncated_normal(mean, sd):
     values = [draw_truncated_normal(rng, mean, sd, -1.0, 1.0) for _ in range(3000)]
     law = stats.truncnorm((-1 - mean) / sd, (1 - mean) / sd, mean, sd)
     assert stats.kstest(values, law.cdf).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("broken", [np.nan, np.inf])
+def test_a_rejection_sampler_stops_at_a_broken_input(broken):
+    with pytest.raises(ArithmeticError):
+        draw_truncated_normal(make_generator(0), broken, 1.0, -1.0, 1.0)
+    with pytest.raises(ArithmeticError):
+        draw_absolute_normal(make_generator(0), broken, 5.0)
 
 
 @given(seeds, st.booleans(), st.booleans())
@@ -182,6 +191,17 @@ def test_a_path_is_exact_at_an_extreme_outlier():
     logs = np.einsum("...a,ab,...b", grid, ar1_precision(3, 0.9, 0.1), grid)
     weights = np.exp(-0.5 * (logs + (grid + squares * np.exp(-grid)).sum(axis=-1)))
     assert drawn[:, 1].mean() == pytest.approx(np.average(grid[..., 1], weights=weights), abs=0.02)
+
+
+def test_the_mixture_agrees_with_the_exact_draw_on_ordinary_shocks():
+    rng, count = make_generator(7), 4000
+    squares, law = np.tile([0.1, 4.0, 1.0, 0.01], (count, 1)), (np.full(count, 0.8), np.ones(count))
+    exact, approximate = np.zeros((2, count, 4))
+    for _ in range(20):
+        paths.draw_paths(rng, squares, *law, exact)
+        draw_mixture_paths(rng, np.log(squares), *law, approximate)
+    np.testing.assert_allclose(approximate.mean(axis=0), exact.mean(axis=0), atol=0.08)
+    np.testing.assert_allclose(np.cov(approximate.T), np.cov(exact.T), atol=0.12)
 
 
 def test_stretching_paths_keeps_the_joint_distribution():

@@ -39,7 +39,7 @@ def test_the_sweep_keeps_the_joint_distribution(restrict, size, gap):
 
 @pytest.mark.parametrize("errors", [OUTLIERS, STUDENT])
 def test_it_does_so_with_fat_tails(errors):
-    model = tiny(size=3, errors=errors, feedback_variance=4)
+    model = tiny(size=3, errors=errors, feedback_variance=25)
     assert_right(model, chains=60, length=12, reference=500, largest=LARGEST)
 
 
@@ -50,7 +50,7 @@ def test_it_fails_if_the_scales_ignore_the_feedback(monkeypatch):
         exact(self, tails, state | {"feedback": 0 * state["feedback"]}, *rest)
 
     monkeypatch.setattr(observed_volatility.ObservedVolatility, "draw_scales", blind)
-    assert_wrong(tiny(size=3, errors=OUTLIERS, feedback_variance=4), **BRIEF)
+    assert_wrong(tiny(size=3, errors=OUTLIERS, feedback_variance=25), **BRIEF | {"chains": 60})
 
 
 def test_it_fails_if_the_volatilities_ignore_the_feedback(monkeypatch):

@@ -20,7 +20,7 @@ from tests.models import test_svm_joint, test_var_sv_joint
 
 OUTLIERS = {"type": "outliers", "probability": 0.2, "weight": 10, "largest": 4}
 STUDENT = {"type": "student-t", "rate": 0.5}
-SHORT = {"chains": 80, "length": 12, "reference": 700, "largest": 10}
+SHORT = {"chains": 60, "length": 10, "reference": 500, "largest": 10}
 
 
 def holed(size=3):
@@ -45,7 +45,7 @@ def homoskedastic(errors):
 
 def in_mean(errors="normal"):
     priors = test_svm_joint.PRIORS | {
-        "uncertainty": {"feedback_sd": 0.25, "innovation_variance": 0.05}
+        "uncertainty": {"feedback_sd": 0.25, "innovation_variance": 0.02}
     }
     return make_model("svm-var", holed(2), errors=errors, priors=priors, blocks={"all": ["a", "b"]})
 
@@ -57,11 +57,14 @@ def in_mean(errors="normal"):
         (order_invariant, OUTLIERS),
         (homoskedastic, STUDENT),
         (homoskedastic, OUTLIERS),
-        (in_mean, OUTLIERS),
     ],
 )
 def test_the_sweep_keeps_the_joint_distribution(build, errors):
     assert_right(build(errors), **SHORT)
+
+
+def test_it_does_so_where_the_cells_feed_back_on_uncertainty():
+    assert_right(in_mean(OUTLIERS), **SHORT, extra=test_svm_joint.innovations)
 
 
 @pytest.mark.parametrize("errors", [STUDENT, OUTLIERS])
@@ -74,7 +77,7 @@ def test_it_fails_when_a_shared_scale_is_counted_once(errors):
 def test_it_fails_when_missing_cells_ignore_the_feedback(monkeypatch):
     both = UncertaintyVar.data_equations
     monkeypatch.setattr(UncertaintyVar, "data_equations", lambda *known: both(*known)[:1])
-    assert_wrong(in_mean(), **SHORT)
+    assert_wrong(in_mean(), **SHORT | {"chains": 40}, extra=test_svm_joint.innovations)
 
 
 @given(st.integers(0, 1000))

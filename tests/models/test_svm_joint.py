@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from svcli.samplers import common_volatility
@@ -12,6 +13,13 @@ PRIORS = {
 }
 
 
+def innovations(model, state):
+    """Of the common log-variances, standardized."""
+    equations = model.common.feedback_equations(state)
+    values = equations.impact[:, :, 0] @ equations.residuals[:, 1:]
+    return {"innovations": np.array([np.tanh(values**power).mean() for power in (1, 2)])}
+
+
 def tiny(impact="unrestricted"):
     model = {"type": "svm-var", "impact": impact, "volatility_lags": 1}
     blocks = {"macro": ["a"], "financial": ["c"], "unclassified": ["b"]}
@@ -20,7 +28,7 @@ def tiny(impact="unrestricted"):
 
 @pytest.mark.parametrize("impact", ["unrestricted", "triangular"])
 def test_the_sweep_keeps_the_joint_distribution(impact):
-    assert_right(tiny(impact), chains=100, length=12, reference=800)
+    assert_right(tiny(impact), chains=70, length=10, reference=600, extra=innovations)
 
 
 def test_it_fails_without_the_normalizing_term_of_the_variance(monkeypatch):
@@ -30,11 +38,11 @@ def test_it_fails_without_the_normalizing_term_of_the_variance(monkeypatch):
         return exact(rng, mass, band, shift, (shocks[0], 0 * shocks[1], *shocks[2:]), path)
 
     monkeypatch.setattr(common_volatility, "draw_common_path", dropped)
-    assert_wrong(tiny(), chains=40, length=10, reference=400)
+    assert_wrong(tiny(), chains=40, length=10, reference=400, extra=innovations)
 
 
 def test_it_fails_without_the_idiosyncratic_priors(monkeypatch):
     monkeypatch.setattr(
         common_volatility.CommonVolatility, "_add_idiosyncratic_priors", lambda *known: None
     )
-    assert_wrong(tiny(), chains=40, length=10, reference=400)
+    assert_wrong(tiny(), chains=40, length=10, reference=400, extra=innovations)

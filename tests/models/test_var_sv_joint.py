@@ -1,6 +1,6 @@
 import pytest
 
-from svcli.samplers import free_impact, triangular_impact
+from svcli.samplers import ar1_volatility, free_impact, triangular_impact
 from tests.building import make_model, noise
 from tests.joint_distribution import assert_right, assert_wrong
 
@@ -25,12 +25,23 @@ def triangular():
 def fewer_volatilities():
     coefficients = COEFFICIENTS | {"type": "minnesota", "own": "estimate"}
     impact = {"diagonal_variance": 0.3}
-    return tiny({"type": "oi-var-sv", "volatilities": 2}, coefficients, impact=impact)
+    volatility = VOLATILITY | {"likelihood": "mixture"}
+    return tiny({"type": "oi-var-sv", "volatilities": 2}, coefficients, volatility, impact=impact)
 
 
 @pytest.mark.parametrize("build", [order_invariant, triangular, fewer_volatilities])
 def test_the_sweep_keeps_the_joint_distribution(build):
     assert_right(build())
+
+
+def test_it_fails_without_the_mean_of_the_mixture(monkeypatch):
+    exact = ar1_volatility.draw_mixture_paths
+    monkeypatch.setattr(
+        ar1_volatility,
+        "draw_mixture_paths",
+        lambda rng, logs, *rest: exact(rng, logs - 1.27, *rest),
+    )
+    assert_wrong(fewer_volatilities())
 
 
 def test_it_fails_without_the_determinant(monkeypatch):

@@ -91,8 +91,8 @@ def test_twenty_kills_at_random_moments_change_nothing(whole, tmp_path):
         }
         writer = FORK.Process(target=fit, args=(built, path), kwargs=options)
         writer.start()
-        for _ in range(kill % 4):  # a quarter fall in the start-up
-            moving.acquire(timeout=10)
+        for _ in range(4 * (kill % 4)):  # a quarter fall in the start-up
+            moving.acquire(timeout=2)
         time.sleep(rng.uniform(0, 0.04))
         workers = psutil.Process(writer.pid).children()
         writer.kill()
