@@ -11,7 +11,11 @@ from svcli.analysis.summary import summary
 
 _CASES = {  # the spec and its overrides, the sweeps that are timed, and the target for 10,000
     "mai-ar-sv": (["replication/global-inflation"], 10_000, 60),
-    "mai-svcv": (["us-indexes", "model.type=mai-svcv", "model.rank=10"], 2000, 600),
+    "mai-svcv": (
+        ["us-indexes", "data.end=2016-12", "errors=normal", "model.type=mai-svcv", "model.rank=10"],
+        2000,
+        600,
+    ),
 }
 
 

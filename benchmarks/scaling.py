@@ -52,7 +52,8 @@ def _hundred_variables(workshop: Workshop) -> Iterator[dict[str, Any]]:
 def _gaps(workshop: Workshop) -> Iterator[dict[str, Any]]:
     source = "data.source=fredmd_2026-01.csv"
     ragged, complete = (
-        workshop.model("us-macro", source, f"data.end={end}") for end in ("", "2025-09")
+        workshop.model("us-macro", source, "errors=normal", f"data.end={end}")
+        for end in ("", "2025-09")
     )
     yield row(
         "A sweep with gaps and a ragged edge, over one without",

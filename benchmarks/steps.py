@@ -26,7 +26,7 @@ _CASES = {
     "mai-ar-sv": ["replication/global-inflation"],
     "tvp-var-sv": ["replication/primiceri"],
     "oi-tvp-var-sv": ["replication/cky-tvp"],
-    "cvar-sv": ["us-benchmarks", "model=cvar-sv"],
+    "cvar-sv": ["us-benchmarks", "data.end=2019-12", "errors=normal", "model=cvar-sv"],
 }
 _WARMUP, _DRAWS, _PROFILED, _SHOWN = 200, 500, 50, 4
 

@@ -22,8 +22,8 @@ PAPER = {  # RMSFE and average log score
     "PCEPI": (0.00182, 4.821),
     "FEDFUNDS": (0.493, 0.294),
 }
-# Warm-up, re-warm-up and draws. The comparisons are shorter, and take only every fifth origin.
-LONG, SHORT, EVERY = (400, 20, 230), (400, 25, 100), 5
+# Warm-up, re-warm-up and draws. The comparisons are shorter, and take only every tenth origin.
+LONG, SHORT, EVERY = (300, 15, 105), (300, 25, 80), 10
 DEFAULTS = ("data.standardize=true", "priors=")
 
 
@@ -104,6 +104,6 @@ def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
     }
     columns = dict(zip(["oi-var-sv", *others], figures([main, *others.values()]), strict=True))
     for figure in list(ours)[:-1]:
-        yield {"every fifth origin": figure} | {
+        yield {"every tenth origin": figure} | {
             label: f"{found[figure]:.5g}" for label, found in columns.items()
         }

@@ -19,8 +19,9 @@ from svcli.runs.run import Run
 from svcli.spec.data import Source
 
 # The five comparisons need means, not tails, so their chains are shorter than their specs'.
-_SHORT = "sampler={chains: 1, warmup: 700, draws: 400, thin: 4, seed: 2}"
-_OTHERS = ("oi-tvc-reversed", "oi-30", "ccm-30", "ccm-tvc", "ccm-tvc-reversed")
+_SHORT = "sampler={chains: 1, warmup: 700, draws: 300, thin: 3, seed: 2}"
+_BACKWARD = "sampler={chains: 1, warmup: 1500, draws: 400, thin: 4, seed: 2}"
+_OTHERS = ("oi-30", "ccm-30", "ccm-tvc", "ccm-tvc-reversed")
 _PUBLISHED = ("jln_macro_uncertainty_202402.xlsx", "lmn_financial_uncertainty_202402.xlsx")
 _BLOCKS = ("macro", "financial")
 _RESPONSES = {
@@ -94,12 +95,13 @@ def _classes(run: Run) -> Iterator[dict[str, Any]]:
 
 
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
+    lengths = {name: [_SHORT] for name in _OTHERS} | {"oi-tvc-reversed": [_BACKWARD], "oi-tvc": []}
     with ExitStack() as stack:
         runs = {
             name: stack.enter_context(
-                workshop.run(f"dhk-{name}", f"replication/dhk-{name}", *extra)
+                workshop.run(f"dhk-{name}", f"replication/dhk-{name}", *length)
             )
-            for name, extra in [*((name, [_SHORT]) for name in _OTHERS), ("oi-tvc", [])]
+            for name, length in lengths.items()
         }
         yield from _agreement(runs["oi-tvc"], runs["oi-tvc-reversed"])
         yield from _against_published(runs["oi-tvc"], workshop)

@@ -7,6 +7,7 @@ from replications.workshop import Workshop
 from svcli.analysis.decomposition import decomposition
 
 SVCV = ("model.type=mai-svcv", "model.rank=10")
+SAMPLE = ("data.end=2016-12", "errors=normal")
 SAMPLER = "sampler={chains: 2, warmup: 300, draws: 100, thin: 3, seed: 1}"
 THESIS = {  # section 5.3 gives them in words
     "employment": "falls to well below 50%",
@@ -23,7 +24,7 @@ THESIS = {  # section 5.3 gives them in words
 
 
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
-    with workshop.run("us-indexes", "us-indexes", *SVCV, SAMPLER) as run:
+    with workshop.run("us-indexes", "us-indexes", *SVCV, *SAMPLE, SAMPLER) as run:
         table = decomposition(run, run.model.volatility_components(False), list(THESIS), True)
     common = table[table["component"] == "common"]
     shares = common.pivot(index="date", columns="variable", values="mean")

@@ -15,7 +15,6 @@ data:
     # It is estimated from these same series over the whole sample, so a backtest on it sees the
     # future, and the results here only show the workflow. Prefer a measure from other data.
     - {path: "builtin:us-uncertainty", value_column: q50}
-  end: 2019-12
 
 variables:                   # the economic shocks are recursive, in this order
   PAYEMS: {transform: dlog, scale: 100}
@@ -28,5 +27,7 @@ variables:                   # the economic shocks are recursive, in this order
   uncertainty: {column: macro, transform: log, scale: 2}
 
 lags: 4
+
+errors: outliers             # for the spring of 2020; or normal, student-t
 
 sampler: {chains: 2, warmup: 500, draws: 1000, thin: 5, seed: 1}

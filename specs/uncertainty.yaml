@@ -9,7 +9,6 @@ model:
 data:
   source: builtin:fred-md
   start: 1960-02
-  end: 2019-12
 
 variables:
   PAYEMS: {transform: dlog, scale: 100}
@@ -44,5 +43,7 @@ blocks:                      # each named block has an uncertainty index; add a 
   unclassified: [FEDFUNDS, M2REAL, BUSLOANS, metals]   # the data decide, date by date
 
 lags: 6
+
+errors: outliers             # with normal errors and 2020 in the sample, the chains disagree more
 
 sampler: {chains: 2, warmup: 1000, draws: 1000, thin: 4, seed: 1}

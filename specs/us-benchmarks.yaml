@@ -6,7 +6,6 @@ model: bvar                  # or ar, ar-sv, cvar-sv
 data:
   source: builtin:fred-md
   start: 1960-02             # the first `lags` rows are initial conditions
-  end: 2019-12
 
 variables:
   INDPRO: {transform: dlog, scale: 100}    # industrial production
@@ -15,6 +14,8 @@ variables:
   FEDFUNDS: level                          # federal funds rate
 
 lags: 13
+
+errors: outliers             # so that 2020 does not widen the bands for years; or normal, student-t
 
 priors:
   coefficients:

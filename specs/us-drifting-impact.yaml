@@ -6,7 +6,6 @@ model: oi-tvp-var-sv         # oi-var-sv holds the impact matrix constant
 data:
   source: builtin:fred-md
   start: 1960-02             # the first `lags` rows are initial conditions
-  end: 2019-12
 
 variables:
   INDPRO: {transform: dlog, scale: 100}            # industrial production
@@ -15,6 +14,8 @@ variables:
   FEDFUNDS: diff                                   # federal funds rate
 
 lags: 6
+
+errors: outliers             # so that 2020 does not widen the bands for years; or normal, student-t
 
 priors:
   impact: {drift_shape: 3, drift_scale: 0.0002}      # an element's monthly step has an sd near 0.01

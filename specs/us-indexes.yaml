@@ -9,7 +9,6 @@ model:
 data:
   source: builtin:fred-md
   start: 1964-01
-  end: 2016-12
 
 variables:
   employment: {column: PAYEMS, transform: dlog, scale: 100}
@@ -39,6 +38,8 @@ blocks:                      # an index each, in the order of their shocks; the 
   financial: [funds, M1, M2, reserves, base, paper, bond, yen]
 
 lags: 13
+
+errors: outliers             # so that 2020 does not widen the bands for years; or normal, student-t
 
 sampler:                     # each chain runs warmup + draws * thin sweeps
   chains: 2

@@ -5,7 +5,7 @@ model: oi-var-sv             # cs-var-sv is the triangular model, whose results 
 data:
   source: builtin:fred-md    # or a file of yours, with a column of dates and one for each series
   start: 1960-02             # the first `lags` rows are initial conditions
-  end: 2019-12
+  # end: 2019-12             # by default the last row; missing cells are drawn with the rest
 
 variables:                   # level, diff, diff2, log, dlog, d2log, dpct or yoy
   INDPRO: {transform: dlog, scale: 100}            # industrial production
@@ -31,6 +31,8 @@ variables:                   # level, diff, diff2, log, dlog, d2log, dpct or yoy
 
 lags: 13
 
+errors: outliers             # so that 2020 does not widen the bands for years; or normal, student-t
+
 priors:
   coefficients: {type: horseshoe}                  # or minnesota
 
@@ -38,5 +40,5 @@ sampler:                     # each chain runs warmup + draws * thin sweeps
   chains: 2
   warmup: 1000
   draws: 1000
-  thin: 5
+  thin: 3
   seed: 1

@@ -28,7 +28,7 @@ _LISTED_ELEMENTS = 50
 _HISTORIES = 4
 _FAN = (5.0, 16.0, 30.0, 50.0, 70.0, 84.0, 95.0)
 _FEATURED_PATHS = ("uncertainty", "indexes", "sd")
-_FIGURE_DRAWS = 500
+_BAND_DRAWS, _MEAN_DRAWS = 500, 100
 
 
 def _noting(section: Section, fill: Callable[[Section], object]) -> Section:
@@ -58,26 +58,25 @@ class RunReport:
         )
 
     def sections(self) -> list[Section]:
-        """The verdict and the estimates rest on all draws, and the figures on a part of them."""
-        whole = {
-            "Model and sample": self._model,
-            "Convergence": self._convergence,
-            "Estimates": self._estimates,
-            "Classification": self._classification,
-            "Gaps and outliers": self._irregular,
-        }
-        thinned = {
-            "Volatility": self._paths,
-            "Responses": self._responses,
-            "Decompositions": self._decompositions,
-            "Forecasts": self._forecasts,
-        }
-        sections = [_noting(Section(title), fill) for title, fill in whole.items()]
-        self.run.thin_to(_FIGURE_DRAWS)
-        sections[3:3] = [_noting(Section(title), fill) for title, fill in thinned.items()]
-        sections[0].text(
-            f"Paths, responses and forecasts below use {self.run.count():,} evenly spaced draws."
-        )
+        """Each on as many draws as it needs: all, enough for bands, or enough for means."""
+        every = sum(self.run.counts)
+        plan = [
+            ("Model and sample", self._model, every),
+            ("Convergence", self._convergence, every),
+            ("Estimates", self._estimates, every),
+            ("Volatility", self._paths, _BAND_DRAWS),
+            ("Responses", self._responses, _BAND_DRAWS),
+            ("Decompositions", self._decompositions, _MEAN_DRAWS),
+            ("Forecasts", self._forecasts, every),
+            ("Classification", self._classification, every),
+            ("Gaps and outliers", self._irregular, every),
+        ]
+        sections = []
+        for title, fill, draws in plan:
+            self.run.thin_to(draws)
+            sections.append(_noting(Section(title), fill))
+            if self.run.count() < every:
+                sections[-1].text(f"From {self.run.count():,} evenly spaced draws.")
         return [section for section in sections if section.blocks]
 
     def _command(self, words: str) -> str:
