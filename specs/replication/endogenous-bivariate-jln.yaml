@@ -12,7 +12,7 @@ variables:
   uncertainty: {column: "h=1", transform: level}
 lags: 1
 priors:                      # the paper's flat priors, as wide normal ones
-  coefficients: {type: minnesota, own: 100, other: 100, decay: 0, intercept_variance: 1e6}
+  coefficients: {type: minnesota, own: 100, other: 100, decay: 0, intercept_variance: 1000000}
   impact: {variance: 100}
   uncertainty: {variance_scale: 0.00125}
 sampler: {chains: 2, warmup: 500, draws: 1000, thin: 3, seed: 1}

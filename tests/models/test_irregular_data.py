@@ -10,9 +10,8 @@ from hypothesis import strategies as st
 from svcli.data.sample import Sample
 from svcli.errors import InputError
 from svcli.models.registry import build_model, validate_spec
-from svcli.models.svm import UncertaintyVar
 from svcli.runs.chain import make_generator
-from svcli.samplers import fat_tails
+from svcli.samplers import fat_tails, gaps
 from svcli.samplers.fat_tails import SCALES
 from tests.building import make_model, noise, posterior
 from tests.joint_distribution import assert_right, assert_wrong
@@ -74,25 +73,38 @@ def test_it_fails_when_a_shared_scale_is_counted_once(errors):
     assert_wrong(model, **SHORT)
 
 
-def test_it_fails_when_missing_cells_ignore_the_feedback(monkeypatch):
-    both = UncertaintyVar.data_equations
-    monkeypatch.setattr(UncertaintyVar, "data_equations", lambda *known: both(*known)[:1])
-    assert_wrong(in_mean(), **SHORT | {"chains": 40}, extra=test_svm_joint.innovations)
+def test_it_fails_without_the_conditional_mean_of_the_missing_cells(monkeypatch):
+    exact = gaps.add_equations
+
+    def dropped(*known):
+        exact(*known[:-1], np.zeros_like(known[-1]))
+
+    monkeypatch.setattr(gaps, "add_equations", dropped)
+    assert_wrong(order_invariant("normal"), **SHORT)
 
 
-@given(st.integers(0, 1000))
-def test_the_cells_are_the_dense_normal_draw(seed):
+@given(st.integers(0, 1000), st.booleans())
+def test_the_cells_are_the_dense_normal_draw(seed, feedback):
     rng = make_generator(seed, 1)
     values = noise(12, 3, seed)
     values[2:][rng.random((10, 3)) < 0.25] = values[5, 1] = np.nan
-    model = make_model("oi-var-sv", values, lags=2)
+    name = {"type": "svm-var", "feedback_lags": 2} if feedback else "oi-var-sv"
+    model = make_model(name, values, lags=2, blocks={"one": ["a", "b"], "two": ["c"]})
     state = model.start(rng)
-    state["coefficients"], state["impact"] = 0.3 * rng.normal(size=(3, 7)), rng.normal(size=(3, 3))
+    for key in state.keys() & {"coefficients", "impact", "state_coefficients"}:
+        state[key] = 0.5 * rng.normal(size=state[key].shape)
 
     def shocks(cells):
+        """All that the cells move, standardized."""
         state["missing"] = cells
         model.refresh(state)
-        return (model.shocks(state) * np.sqrt(model.precision(state))).ravel()
+        own = (model.shocks(state) * np.sqrt(model.precision(state))).ravel()
+        if not feedback:
+            return own
+        y, h = model.panel.values, np.vstack([np.zeros((2, 2)), state["common_log_variance"].T])
+        past = np.hstack([h[2:-1], h[1:-2], y[2:-1], y[1:-2]])
+        steps = h[3:] - past @ state["state_coefficients"].T
+        return np.append(own, steps / np.sqrt(np.diag(state["state_covariance"])))
 
     count = len(state["missing"])
     slopes = np.array([shocks(unit) - shocks(0 * unit) for unit in np.eye(count)])

@@ -6,9 +6,9 @@ from tests.building import make_model, noise
 from tests.joint_distribution import assert_right, assert_wrong
 
 PRIORS = {
-    "coefficients": {"scale": 0.2, "intercept_variance": 0.5},
-    "volatility": {"persistence_mean": 0.5, "max_persistence": 0.9, "variance_scale": 2},
-    "uncertainty": {"persistence_mean": 0.4, "feedback_sd": 0.05, "innovation_variance": 0.4},
+    "coefficients": {"scale": 0.05, "intercept_variance": 0.5},
+    "volatility": {"persistence_mean": 0.5, "max_persistence": 0.9, "variance_scale": 0.5},
+    "uncertainty": {"persistence_mean": 0.2, "feedback_sd": 0.05, "innovation_variance": 1.5},
     "classification": {"stay": 2},
 }
 
@@ -20,6 +20,9 @@ def innovations(model, state):
     return {"innovations": np.array([np.tanh(values**power).mean() for power in (1, 2)])}
 
 
+EFFORT = {"chains": 80, "length": 8, "reference": 800, "extra": innovations}
+
+
 def tiny(impact="unrestricted"):
     model = {"type": "svm-var", "impact": impact, "volatility_lags": 1}
     blocks = {"macro": ["a"], "financial": ["c"], "unclassified": ["b"]}
@@ -28,7 +31,7 @@ def tiny(impact="unrestricted"):
 
 @pytest.mark.parametrize("impact", ["unrestricted", "triangular"])
 def test_the_sweep_keeps_the_joint_distribution(impact):
-    assert_right(tiny(impact), chains=70, length=10, reference=600, extra=innovations)
+    assert_right(tiny(impact), **EFFORT)
 
 
 def test_it_fails_without_the_normalizing_term_of_the_variance(monkeypatch):
@@ -38,11 +41,11 @@ def test_it_fails_without_the_normalizing_term_of_the_variance(monkeypatch):
         return exact(rng, mass, band, shift, (shocks[0], 0 * shocks[1], *shocks[2:]), path)
 
     monkeypatch.setattr(common_volatility, "draw_common_path", dropped)
-    assert_wrong(tiny(), chains=40, length=10, reference=400, extra=innovations)
+    assert_wrong(tiny(), **EFFORT)
 
 
 def test_it_fails_without_the_idiosyncratic_priors(monkeypatch):
     monkeypatch.setattr(
         common_volatility.CommonVolatility, "_add_idiosyncratic_priors", lambda *known: None
     )
-    assert_wrong(tiny(), chains=40, length=10, reference=400, extra=innovations)
+    assert_wrong(tiny(), **EFFORT)
