@@ -16,11 +16,11 @@ from replications.workshop import Workshop
 _PEER = Path(__file__).parent / "peer"
 # Variables, periods, lags; the speed-up wanted; our sweeps, half of them stored; the peer's.
 _CASES = [
-    (20, 300, 4, 12, 4000, 100),
-    (20, 800, 4, 8, 4000, 60),
-    (20, 717, 13, 20, 4000, 40),
-    (50, 300, 4, 12, 2000, 20),
-    (50, 800, 4, 12, 2000, 15),
+    (20, 300, 4, 12, 4000, 60),
+    (20, 800, 4, 8, 4000, 40),
+    (20, 717, 13, 20, 4000, 30),
+    (50, 300, 4, 12, 1500, 15),
+    (50, 800, 4, 12, 1500, 10),
 ]
 
 
