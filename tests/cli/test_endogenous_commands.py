@@ -9,7 +9,13 @@ import pytest
 from svcli.paths import bundled
 
 PROMISED = ["parameter", "index", "mean", "sd", "q16", "q50", "q84", "ess", "rhat"]
-SHORT = ["data.start=2012-01", "lags=1", "sampler={chains: 1, warmup: 20, draws: 80}"]
+SHORT = [
+    "data.start=2012-01",
+    "data.end=2019-12",
+    "errors=normal",
+    "lags=1",
+    "sampler={chains: 1, warmup: 20, draws: 80}",
+]
 
 
 def settings(*texts):

@@ -6,6 +6,7 @@ from tests.joint_distribution import assert_right, assert_wrong
 
 COEFFICIENTS = {"scale": 0.1, "intercept_variance": 0.5, "own_mean": 0.3}
 VOLATILITY = {"persistence_mean": 0.6, "persistence_sd": 0.3, "max_persistence": 0.9}
+VOLATILITY["variance_scale"] = 1.5  # wide enough for six dates to move the paths
 
 
 def tiny(model, coefficients=COEFFICIENTS, volatility=VOLATILITY, **priors):
@@ -31,7 +32,7 @@ def fewer_volatilities():
 
 @pytest.mark.parametrize("build", [order_invariant, triangular, fewer_volatilities])
 def test_the_sweep_keeps_the_joint_distribution(build):
-    assert_right(build())
+    assert_right(build(), chains=100, length=15, reference=1000)
 
 
 def test_it_fails_without_the_mean_of_the_mixture(monkeypatch):
