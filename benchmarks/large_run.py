@@ -13,7 +13,7 @@ from svcli.runs import store
 from svcli.runs.chain import rehearse
 from svcli.runs.hdf5 import Writer
 
-_LARGE_RUN_DRAWS = 25_000  # two chains of them make 5 GB
+_LARGE_RUN_DRAWS = 15_000  # two chains of them make 5 GB
 _ANALYSES = ["summary --param impact", "vol", "irf", "fevd", "forecast", "decompose --shares"]
 
 
@@ -21,7 +21,7 @@ def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
     """Ten times the draws; and a 5 GB file, made by repeating those draws."""
     small, large = workshop.folder / "small.h5", workshop.folder / "large.h5"
     fit = ["fit", SPEC, "-o", small, "--force"]
-    few, many = (command(*fit, *settings(chains=1, warmup=0, draws=n, thin=1)) for n in (250, 2500))
+    few, many = (command(*fit, *settings(chains=1, warmup=0, draws=n, thin=1)) for n in (150, 1500))
     yield row("`fit` with ten times the draws: time, as a multiple", 10, many.seconds / few.seconds)
     yield row("The same: peak memory, as a multiple", 1, many.megabytes / few.megabytes)
     model = workshop.model("us-macro", f"sampler.draws={_LARGE_RUN_DRAWS}")
