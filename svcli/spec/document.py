@@ -123,6 +123,8 @@ class _Reader:
         except yaml.MarkedYAMLError as error:
             hint = " Indent with spaces, not tabs." if "\\t" in str(error.problem) else ""
             place = self._place(error.problem_mark)
+            if "expected ':'" in str(error.problem):
+                place, hint = self._place(error.context_mark), " Put a space after the colon."
             problem = ", ".join(filter(None, [error.context, error.problem]))
             raise InputError(f"{place}: not valid YAML: {problem}.{hint}") from None
         except yaml.YAMLError:

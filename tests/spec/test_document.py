@@ -68,6 +68,7 @@ def test_overrides_reach_into_short_forms(tmp_path):
         (SPEC.replace("lags: 4\n", ""), "lags: is missing"),
         (SPEC.replace("  vol", "\tvol"), "line 6: not valid YAML.*spaces, not tabs"),
         (SPEC + "x: " + "[" * 5000, "past the limit"),
+        (SPEC.replace("lags: 4", "lags:4"), "line 4: not valid YAML.*space after the colon"),
         (SPEC + "x: &x [*x]", "past the limit"),
         (
             "a0: &a0 x\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(9)),
