@@ -42,7 +42,7 @@ def run(
         first = schedule.first_origin + SEGMENT - 1
         schedule = replace(schedule, first_origin=first, every=SEGMENT, segment=1)
     path = workshop.folder / f"cky-forecasts-{name}.h5"
-    backtest(model, schedule, path, jobs=workshop.jobs, resume=True)
+    backtest(model, schedule, path, workshop.execution)
     return Backtest.read(path)
 
 

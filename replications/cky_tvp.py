@@ -10,6 +10,7 @@ from svcli.analysis.orderings import NEW_SEED, compare_orderings
 from svcli.analysis.scores import score_table
 from svcli.runs.backtest import backtest
 from svcli.runs.backtest_file import Backtest
+from svcli.runs.execution import Execution
 from svcli.runs.schedule import Schedule
 
 SPEC = "replication/cky-tvp"
@@ -23,7 +24,11 @@ PAPER = {  # RMSFE and average log score
 
 def _orderings(workshop: Workshop) -> Iterator[dict[str, Any]]:
     model = workshop.model(SPEC, "sampler={chains: 1, warmup: 400, draws: 1000, thin: 2, seed: 1}")
-    changes = compare_orderings(model, jobs=workshop.jobs).groupby("refit")["median_change"].last()
+    changes = (
+        compare_orderings(model, 0, Execution(workshop.jobs))
+        .groupby("refit")["median_change"]
+        .last()
+    )
     for refit, paper in (("reversed", "invariant"), (NEW_SEED, "")):
         figure = f"median change of the variances, {refit}"
         yield {"figure": figure, "paper": paper, "ours": f"{changes[refit]:.2f}%"}
@@ -35,7 +40,7 @@ def _forecasts(workshop: Workshop) -> Iterator[dict[str, Any]]:
     schedule = Schedule.between(model.sample, "1970-02", "2019-11", (1,))
     path = workshop.folder / "cky-tvp-forecasts.h5"
     schedule = replace(schedule, every=5, segment=120, rewarm=15)
-    backtest(model, schedule, path, jobs=workshop.jobs, resume=True)
+    backtest(model, schedule, path, workshop.execution)
     table = score_table(Comparison([Backtest.read(path)], Selection())).set_index("variable")
     for place, (label, column) in enumerate((("RMSFE", "rmsfe"), ("log score", "log_score"))):
         for name, paper in PAPER.items():

@@ -21,7 +21,7 @@ def _backtest(workshop: Workshop, law: str) -> Backtest:
     schedule = Schedule.between(model.sample, "2018-12", "2024-11", (1, 6))
     path = workshop.folder / f"{law}.h5"
     schedule = replace(schedule, segment=36, rewarm=30, futures=40)
-    backtest(model, schedule, path, jobs=workshop.jobs, resume=True)
+    backtest(model, schedule, path, workshop.execution)
     return Backtest.read(path)
 
 

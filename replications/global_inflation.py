@@ -88,9 +88,7 @@ def _backtest(workshop: Workshop, name: str) -> Backtest:
     model = workshop.model(SPEC, f"model={name}", sampler, *MODELS[name])
     schedule = Schedule.between(model.sample, "1989Q4", "2014Q4", HORIZONS)
     path = workshop.folder / f"global-inflation-forecasts-{name}.h5"
-    backtest(
-        model, replace(schedule, segment=101, rewarm=10), path, jobs=workshop.jobs, resume=True
-    )
+    backtest(model, replace(schedule, segment=101, rewarm=10), path, workshop.execution)
     return Backtest.read(path)
 
 

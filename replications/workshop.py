@@ -10,6 +10,7 @@ from typing import Any
 
 from svcli.models.base import Model
 from svcli.models.registry import load_model
+from svcli.runs.execution import Execution
 from svcli.runs.fit import fit
 from svcli.runs.run import Run
 from svcli.spec.document import read_document
@@ -23,6 +24,10 @@ class Workshop:
     folder: Path  # finished runs are kept here, and broken ones resumed
     jobs: int | None = None
 
+    @property
+    def execution(self) -> Execution:
+        return Execution(self.jobs, resume=True)
+
     def model(self, spec: str, *overrides: str) -> Model:
         """`spec` is a path under specs/, without its suffix."""
         document = read_document(ROOT / "specs" / f"{spec}.yaml")
@@ -31,7 +36,7 @@ class Workshop:
 
     def run(self, name: str, spec: str, *overrides: str) -> Run:
         path = self.folder / f"{name}.h5"
-        fit(self.model(spec, *overrides), path, jobs=self.jobs, resume=True)
+        fit(self.model(spec, *overrides), path, self.execution)
         return Run(path)
 
 

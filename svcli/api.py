@@ -21,6 +21,7 @@ from svcli.analysis.summary import summary
 from svcli.analysis.volatility import volatility
 from svcli.errors import warn
 from svcli.models.registry import load_model
+from svcli.runs.execution import Execution
 from svcli.runs.fit import fit as fit_model
 from svcli.runs.run import Run
 from svcli.spec.document import Document, read_document
@@ -142,5 +143,5 @@ def fit(
         model = load_model(document, [Path(data_dir)] if data_dir else [])
     for notice in model.notices:
         warn(notice)
-    fit_model(model, Path(output), jobs=jobs, scheduler=scheduler, resume=resume, force=force)
+    fit_model(model, Path(output), Execution(jobs, scheduler, resume, force))
     return Results(Path(output))

@@ -1,6 +1,7 @@
 """How much a model's variance paths move with the variables' order, beside a change of seed."""
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,8 @@ from svcli.arrays import Array
 from svcli.models.base import Model
 from svcli.models.registry import build_model
 from svcli.runs.chain import make_generator
-from svcli.runs.fit import Progress, fit
+from svcli.runs.execution import Execution
+from svcli.runs.fit import fit
 from svcli.runs.run import Run
 
 NEW_SEED = "new seed"
@@ -24,12 +26,7 @@ def mean_variances(run: Run) -> Array:
     return np.asarray(total / run.count())[:, np.argsort(run.model.panel.order)]
 
 
-def compare_orderings(
-    model: Model,
-    shuffles: int = 0,
-    jobs: int | None = None,
-    progress: Progress = lambda done, total: None,
-) -> pd.DataFrame:
+def compare_orderings(model: Model, shuffles: int, how: Execution) -> pd.DataFrame:
     """Percent changes against the spec as it stands: median and largest over the dates."""
     spec, names = model.spec, model.panel.names
     rng = make_generator(spec.sampler.seed)
@@ -44,9 +41,9 @@ def compare_orderings(
             refit = spec.model_copy(update={"ordering": ordering, "sampler": sampler})
 
             def overall(sweeps: int, total: int, done: int = done) -> None:
-                progress(done * total + sweeps, len(orderings) * total)
+                how.progress(done * total + sweeps, len(orderings) * total)
 
-            fit(build_model(refit, model.sample), path, jobs=jobs, force=True, progress=overall)
+            fit(build_model(refit, model.sample), path, replace(how, force=True, progress=overall))
             with Run(path) as run:
                 paths[label] = mean_variances(run)
     baseline = paths.pop("baseline")

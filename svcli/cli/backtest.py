@@ -10,8 +10,7 @@ from typer import Argument, Option
 from svcli import limits
 from svcli.cli import console
 from svcli.cli import options as o
-from svcli.cli.delivery import source_files
-from svcli.cli.fit import protect_inputs
+from svcli.cli.delivery import protect_inputs, source_files
 from svcli.errors import InputError
 
 
@@ -72,6 +71,7 @@ def backtest(
     steps, part = parse_horizons(horizons), parse_shard(shard)
 
     from svcli.runs.backtest import backtest as run_backtest
+    from svcli.runs.execution import Execution
     from svcli.runs.schedule import Schedule
 
     model = o.open_model(spec, overrides, data_dir)
@@ -83,16 +83,8 @@ def backtest(
     )  # fmt: skip
     if model.spec.exogenous:
         console.say("Note: each forecast is given the actual future of the exogenous series.")
-    try:
-        with console.progress("Backtest", "origins") as progress:
-            run_backtest(
-                model, schedule, output,
-                jobs=jobs, scheduler=scheduler, resume=resume, force=force, progress=progress,
-            )  # fmt: skip
-    except console.Interrupted as stop:
-        if output.exists():
-            stop.add_note(f"The origins so far are in {output}; add --resume to continue.")
-        raise
+    with console.resumable(output, "origins"), console.progress("Backtest", "origins") as progress:
+        run_backtest(model, schedule, output, Execution(jobs, scheduler, resume, force, progress))
     print(output)
 
 

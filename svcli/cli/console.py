@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 
 _LOG_STEPS = 5
 _received: list[int] = []
@@ -19,6 +20,17 @@ def interrupt(number: int, _: object) -> None:
     """A signal handler. The signal is also noted, since a finalizer may swallow the exception."""
     _received.append(number)
     raise Interrupted(number)
+
+
+@contextmanager
+def resumable(path: Path, unit: str) -> Iterator[None]:
+    """Tell an interrupted user what the file holds."""
+    try:
+        yield
+    except Interrupted as stop:
+        if path.exists():
+            stop.add_note(f"The {unit} so far are in {path}; add --resume to continue.")
+        raise
 
 
 def harmless(text: str) -> str:

@@ -25,6 +25,11 @@ def source_files(sample: "Sample") -> list[Path]:
     return [Path(name) for name, _ in sample.sources]
 
 
+def protect_inputs(path: Path, inputs: Iterable[Path]) -> None:
+    if path.resolve() in [source.resolve() for source in inputs]:
+        raise InputError(f"{path} is an input of this run. Choose another name with -o.")
+
+
 def read_shading(reference: str | None) -> "pd.Series | None":
     from svcli.data.loading import load_series
 

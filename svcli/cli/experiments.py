@@ -24,12 +24,13 @@ def orderings(
     """Refit in other orders; show what moves, beside a new seed."""
     from svcli.analysis.orderings import compare_orderings, conclusion
     from svcli.output import figures
+    from svcli.runs.execution import Execution
 
     delivery = Delivery(output, format, plot)
     model = o.open_model(spec, overrides, data_dir)
     delivery.protect(source_files(model.sample))
     with console.progress("Refitting", "sweeps") as progress:
-        table = compare_orderings(model, shuffles, jobs, progress)
+        table = compare_orderings(model, shuffles, Execution(jobs, progress=progress))
     delivery.send(table, figures.orderings(table) if plot else None)
     console.say(conclusion(table))
 

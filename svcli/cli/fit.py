@@ -1,6 +1,5 @@
 """The `fit` command."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
@@ -8,13 +7,7 @@ from typer import Option
 
 from svcli.cli import console
 from svcli.cli import options as o
-from svcli.cli.delivery import source_files
-from svcli.errors import InputError
-
-
-def protect_inputs(path: Path, inputs: Iterable[Path]) -> None:
-    if path.resolve() in [source.resolve() for source in inputs]:
-        raise InputError(f"{path} is an input of this run. Choose another name with -o.")
+from svcli.cli.delivery import protect_inputs, source_files
 
 
 def fit(
@@ -33,32 +26,22 @@ def fit(
     force: o.Force = False,
 ) -> None:
     """Sample the posterior into a run file; print its path."""
-    from svcli.runs.fit import check_output
+    from svcli.runs.execution import Execution
     from svcli.runs.fit import fit as fit_model
 
     path = output or Path("run.h5" if spec == "-" else f"{Path(spec).stem}.h5")
     model = o.open_model(spec, overrides, data_dir)
     protect_inputs(path, [Path(spec), *source_files(model.sample)])
-    check_output(path, resume, force)
-    try:
-        with console.progress("Sampling", "sweeps") as progress:
-            fit_model(
-                model,
-                path,
-                jobs=jobs,
-                scheduler=scheduler,
-                resume=resume,
-                force=force,
-                progress=progress,
-            )
-            from svcli.analysis.convergence import verdict
-            from svcli.runs.run import Run
-
-            with Run(path) as run:
-                text = verdict(run).text
-    except console.Interrupted as stop:
-        if path.exists():
-            stop.add_note(f"The draws so far are in {path}; add --resume to continue.")
-        raise
+    with console.resumable(path, "draws"), console.progress("Sampling", "sweeps") as progress:
+        fit_model(model, path, Execution(jobs, scheduler, resume, force, progress))
+        text = _verdict(path)
     console.say(text)
     print(path)
+
+
+def _verdict(path: Path) -> str:
+    from svcli.analysis.convergence import verdict
+    from svcli.runs.run import Run
+
+    with Run(path) as run:
+        return verdict(run).text

@@ -1,5 +1,6 @@
 """The `svcli` program. Commands import what they need when they run, so that help is quick."""
 
+import gc
 import io
 import os
 import signal
@@ -112,4 +113,7 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, console.interrupt)
-    sys.exit(run())
+    gc.set_threshold(200_000, 50)  # imports and the compiler make many objects, and little garbage
+    status = run()
+    gc.freeze()
+    sys.exit(status)

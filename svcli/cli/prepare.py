@@ -59,12 +59,13 @@ def check(
 ) -> None:
     """Validate a spec; show its sample, time and disk space."""
     from svcli.runs import resources, store
-    from svcli.runs.executors import one_blas_thread, usable_cores
+    from svcli.runs.execution import Execution
+    from svcli.runs.executors import one_blas_thread
     from svcli.runs.fit import checked_rehearsal
 
     model = o.open_model(spec, overrides, data_dir)
     panel, sampler, sample = model.panel, model.spec.sampler, model.sample
-    jobs = min(jobs or usable_cores(), sampler.chains)
+    jobs = Execution(jobs).count_jobs(sampler.chains)
     with console.announcing_compilation(), one_blas_thread():
         example = checked_rehearsal(model, jobs)
         sweep = resources.seconds_per_sweep(model)

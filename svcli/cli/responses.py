@@ -1,11 +1,17 @@
 """The `irf` and `fevd` commands."""
 
-from typing import Annotated
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from svcli.cli import options as o
 from svcli.cli.delivery import Delivery
+
+if TYPE_CHECKING:
+    from svcli.analysis.responses import Question
+    from svcli.runs.run import Run
 
 Horizon = Annotated[int, Option(help="The last horizon; 0 is the impact.")]
 OnlyHorizon = Annotated[bool, Option("--only-horizon", help="Leave out the earlier horizons.")]
@@ -25,6 +31,25 @@ Cumulate = Annotated[
 Summed = Annotated[
     list[str] | None, Option("--sum", help="Cumulate this response once, whatever its transform.")
 ]
+
+
+def _asking(
+    horizon: int, shocks: ShockNames, responses: Responses, dates: Dates, only_horizon: bool,
+    cumulate: bool, summed: Summed, quantiles: str,
+) -> Callable[["Run"], "Question"]:  # fmt: skip
+    """The flags as a question to a run, whose own names may hold commas."""
+    from svcli.analysis.responses import Question
+
+    bands = o.parse_quantiles(quantiles)
+
+    def ask(run: "Run") -> Question:
+        names = partial(o.split_names, known=run.sample.names)
+        return Question(
+            horizon, names(shocks), names(responses), names(dates), only_horizon, cumulate,
+            names(summed), bands,
+        )  # fmt: skip
+
+    return ask
 
 
 def irf(
@@ -54,23 +79,19 @@ def irf(
     """Impulse responses, in the variables' own units."""
     import pandas as pd
 
-    from svcli.analysis.responses import Question, impulse_responses
+    from svcli.analysis.responses import impulse_responses
     from svcli.analysis.restrictions import choose_shocks
     from svcli.output import figures
 
-    delivery, bands = Delivery(output, format, plot, shade), o.parse_quantiles(quantiles)
+    delivery = Delivery(output, format, plot, shade)
+    ask = _asking(horizon, shock, response, date, only_horizon, cumulate, summed, quantiles)
     paths, tables = o.resolve_paths(run_paths), []
     units: dict[str, str] = {}
     notes: list[str] = []
     for path in paths:
         with delivery.open_run(path, draws) as run:
-            names = [o.split_names(texts, run.sample.names) for texts in (shock, response, summed)]
-            question = Question(
-                horizon, names[0], names[1], o.split_names(date), only_horizon, cumulate, names[2],
-                bands,
-            )  # fmt: skip
             shocks = choose_shocks(run, identify, o.split_names(order), restrictions)
-            table = shocks.noted(impulse_responses(run, shocks, question, size))
+            table = shocks.noted(impulse_responses(run, shocks, ask(run), size))
             notes += table.attrs.get("notes", [])
             tables.append(table.assign(run=str(path)) if len(paths) > 1 else table)
             units |= figures.units(run, cumulate)
@@ -100,23 +121,13 @@ def fevd(
     shade: o.Shade = None,
 ) -> None:
     """Each shock's share of the forecast error variance."""
-    from svcli.analysis.responses import Question, variance_shares
+    from svcli.analysis.responses import variance_shares
     from svcli.analysis.restrictions import choose_shocks
     from svcli.output import figures
 
-    delivery, bands = Delivery(output, format, plot, shade), o.parse_quantiles(quantiles)
+    delivery = Delivery(output, format, plot, shade)
+    ask = _asking(horizon, shock, response, date, only_horizon, cumulate, summed, quantiles)
     with delivery.open_run(run_path, draws) as run:
-        names = [o.split_names(texts, run.sample.names) for texts in (shock, response, summed)]
-        question = Question(
-            horizon,
-            names[0],
-            names[1],
-            o.split_names(date),
-            only_horizon,
-            cumulate,
-            names[2],
-            bands,
-        )
         shocks = choose_shocks(run, identify, o.split_names(order), restrictions)
-        table = shocks.noted(variance_shares(run, shocks, question))
+        table = shocks.noted(variance_shares(run, shocks, ask(run)))
     delivery.send(table, figures.variance_shares(table, delivery.shading) if plot else None)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from svcli.arrays import Array
-from svcli.data.transforms import lagged
+from svcli.data.transforms import shifted
 from svcli.errors import InputError, suggestion
 
 _MAX_DEPTH = 50
@@ -118,7 +118,7 @@ class _Parser:
             if not re.fullmatch(r"[0-9]{1,5}", self.tokens[-1].text):
                 raise self.expected("a whole number of periods")
             periods = int(self.tokens.pop().text)
-        earlier = Result(lagged(result.values, periods), lagged(result.undefined, periods) == 1)
+        earlier = Result(shifted(result.values, periods), shifted(result.undefined, periods) == 1)
         return earlier if name == "lag" else self.computed(np.subtract, result, earlier)
 
 

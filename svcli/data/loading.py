@@ -13,11 +13,11 @@ from svcli.data.checks import Locate, check_sample, check_size, key_path
 from svcli.data.dates import format_date, format_span, future_dates, parse_date, parse_range
 from svcli.data.fetching import split_reference
 from svcli.data.formulas import QUOTING, evaluate
-from svcli.data.panel import Panel
+from svcli.data.joining import Sources
 from svcli.data.reading import open_table
 from svcli.data.sample import Sample
 from svcli.data.table import Table, placed
-from svcli.data.transforms import apply_transform, check_domain, lagged, rows_lost
+from svcli.data.transforms import apply_transform, check_domain, rows_lost, shifted
 from svcli.errors import InputError, listing
 from svcli.spec.data import SampleSpec, Source, Variable
 
@@ -40,14 +40,14 @@ def load_series(reference: str, folders: Sequence[Path]) -> "pd.Series[float]":
         raise InputError(
             f"{path} has several series: {listing(columns)}. Name one, as in {path}:{columns[0]}."
         )
-    _, column = Panel([source], [table], None).find(name or columns[0], None)
+    _, column = Sources([source], [table], None).find(name or columns[0], None)
     table.check(column)
     return table.frame[column]
 
 
 @dataclass(frozen=True)
 class _Series:
-    """A variable on all the panel's dates."""
+    """A variable on all the sources' dates."""
 
     place: str
     levels: Array
@@ -57,45 +57,45 @@ class _Series:
     values: Array
 
 
-def _series(panel: Panel, name: str, variable: Variable, where: str) -> _Series:
+def _series(sources: Sources, name: str, variable: Variable, where: str) -> _Series:
     transform: str | None = variable.transform
     origins: dict[str, None] = {}
 
     def column(wanted: str) -> Array:
         try:
-            at, found = panel.find(wanted, variable.source, prefer=True)
+            at, found = sources.find(wanted, variable.source, prefer=True)
         except InputError as error:
-            names = [known for frame in panel.frames for known in frame.columns]
+            names = [known for frame in sources.frames for known in frame.columns]
             split = any(wanted in n and n in str(variable.formula) and n != wanted for n in names)
             raise InputError(f"{error} {QUOTING}" if split else str(error)) from None
-        origins[panel.tables[at].origin] = None
-        return panel.values(at, found)
+        origins[sources.tables[at].origin] = None
+        return sources.values(at, found)
 
     with placed(where):
         if variable.formula:
-            levels, undefined = evaluate(variable.formula, column, len(panel.dates))
+            levels, undefined = evaluate(variable.formula, column, len(sources.dates))
         else:
-            at, found = panel.find(variable.column or name, variable.source)
-            levels, undefined = panel.values(at, found), np.zeros(len(panel.dates), dtype=bool)
-            transform = transform or panel.tables[at].transforms.get(found)
-            origins[panel.tables[at].origin] = None
+            at, found = sources.find(variable.column or name, variable.source)
+            levels, undefined = sources.values(at, found), np.zeros(len(sources.dates), dtype=bool)
+            transform = transform or sources.tables[at].transforms.get(found)
+            origins[sources.tables[at].origin] = None
         transform = transform or "level"
-        lost = rows_lost(transform, panel.dates)
+        lost = rows_lost(transform, sources.dates)
     with np.errstate(over="ignore"):
-        values = apply_transform(levels, transform, panel.dates) * variable.scale
+        values = apply_transform(levels, transform, sources.dates) * variable.scale
     place = f"{where}: '{name}' ({listing(origins) or variable.formula})"
     return _Series(place, levels, undefined, transform, lost, values)
 
 
-def _every_series(panel: Panel, spec: SampleSpec) -> dict[str, Variable]:
+def _every_series(sources: Sources, spec: SampleSpec) -> dict[str, Variable]:
     """The default variables: all columns that are not exogenous."""
     taken = {
-        panel.find(variable.column or name, variable.source)
+        sources.find(variable.column or name, variable.source)
         for name, variable in spec.exogenous.items()
         if not variable.formula
     }
     variables = {}
-    for at, frame in enumerate(panel.frames):
+    for at, frame in enumerate(sources.frames):
         for name in frame.columns:
             if name in variables:
                 raise InputError(
@@ -111,12 +111,14 @@ def _observed(series: _Series) -> Array:
     """Rows whose inputs are in the file, so that a bad value is reported instead of skipped."""
     present = np.where(np.isnan(series.levels) & ~series.undefined, np.nan, 1.0)
     lags = [series.lost] if series.transform == "yoy" else range(1, series.lost + 1)
-    return np.asarray(~np.isnan(sum((lagged(present, lag) for lag in lags), present)))
+    return np.asarray(~np.isnan(sum((shifted(present, lag) for lag in lags), present)))
 
 
-def _rows(spec: SampleSpec, panel: Panel, series: list[_Series], locate: Locate) -> tuple[int, int]:
+def _rows(
+    spec: SampleSpec, sources: Sources, series: list[_Series], locate: Locate
+) -> tuple[int, int]:
     """The sample's first row, and the row after its last."""
-    dates, data = panel.dates, spec.data
+    dates, data = sources.dates, spec.data
     observed = np.column_stack([_observed(one) for one in series])
     for one, seen in zip(series, observed.T, strict=True):
         if not seen.any():
@@ -138,7 +140,7 @@ def _rows(spec: SampleSpec, panel: Panel, series: list[_Series], locate: Locate)
             latest = series[int(observed.argmax(axis=0).argmax())]
             raise InputError(
                 f"{latest.place} starts last, and no date up to {format_date(dates[stop - 1])} "
-                f"has all the variables in {panel.describe()}. Leave it out, or set `data.start`."
+                f"has all the variables in {sources.describe()}. Leave it out, or set `data.start`."
             )
         return int(complete[0]), stop
     with placed(locate(("data", "start"))):
@@ -191,17 +193,17 @@ def _dummy(ranges: Sequence[str], dates: pd.PeriodIndex) -> Array:
 
 
 def _regressors(
-    spec: SampleSpec, panel: Panel, first: int, stop: int, locate: Locate
+    spec: SampleSpec, sources: Sources, first: int, stop: int, locate: Locate
 ) -> dict[str, Array]:
     regressors = {}
     for name, variable in spec.exogenous.items():
-        series = _series(panel, name, variable, locate(("exogenous", name)))
-        regressors[name] = _exogenous(series, panel.dates, first, stop)
+        series = _series(sources, name, variable, locate(("exogenous", name)))
+        regressors[name] = _exogenous(series, sources.dates, first, stop)
     for name, ranges in spec.dummies.items():
         with placed(locate(("dummies", name))):
             if name in regressors:
                 raise InputError(f"'{name}' is also an exogenous series. Rename one of them.")
-            regressors[name] = _dummy(ranges, panel.dates[first:stop])
+            regressors[name] = _dummy(ranges, sources.dates[first:stop])
     return regressors
 
 
@@ -215,23 +217,23 @@ def load_sample(spec: SampleSpec, folders: Sequence[Path], locate: Locate = key_
     mentions = " ".join(variable.formula or variable.column or name for name, variable in named)
     with placed(locate(("data", "source"))):
         tables = [open_table(source, folders, mentions) for source in spec.data.source]
-        panel = Panel(spec.data.source, tables, spec.data.frequency)
+        sources = Sources(spec.data.source, tables, spec.data.frequency)
     with placed(locate(("variables",))):
-        variables = _every_series(panel, spec) if spec.variables is None else spec.variables
+        variables = _every_series(sources, spec) if spec.variables is None else spec.variables
         if not variables:
             raise InputError("there are no variables. List at least one.")
     check_size(0, len(variables) + len(spec.exogenous) + len(spec.dummies), locate)
     series = [
-        _series(panel, name, variable, locate(("variables", name)))
+        _series(sources, name, variable, locate(("variables", name)))
         for name, variable in variables.items()
     ]
-    first, stop = _rows(spec, panel, series, locate)
+    first, stop = _rows(spec, sources, series, locate)
     for one in series:
-        _check_values(one, panel.dates, first, stop)
+        _check_values(one, sources.dates, first, stop)
     lead = max(one.lost for one in series)
     levels = np.column_stack([np.append(np.full(lead, np.nan), one.levels) for one in series])
     sample = Sample(
-        dates=panel.dates[first:stop],
+        dates=sources.dates[first:stop],
         names=tuple(variables),
         values=np.column_stack([one.values[first:stop] for one in series]),
         transforms=tuple(one.transform for one in series),
@@ -241,7 +243,7 @@ def load_sample(spec: SampleSpec, folders: Sequence[Path], locate: Locate = key_
         exogenous=np.empty((stop - first, 0)),
         sources=tuple((table.origin, table.digest) for table in tables),
     )
-    if regressors := _regressors(spec, panel, first, stop, locate):
+    if regressors := _regressors(spec, sources, first, stop, locate):
         known = min(map(len, regressors.values()))
         exogenous = np.column_stack([values[:known] for values in regressors.values()])
         sample = replace(sample, exogenous_names=tuple(regressors), exogenous=exogenous)

@@ -1,6 +1,5 @@
 """A delimited text file to a grid: its encoding and its separator."""
 
-import codecs
 import csv
 import io
 import re
@@ -11,13 +10,8 @@ from svcli.data.grid import Grid, Row, check_cells
 from svcli.data.numbers import is_number
 from svcli.errors import InputError, warn
 from svcli.spec.data import Source
+from svcli.spec.document import marked_encoding
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "mac_roman"]
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f]")
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -26,9 +20,8 @@ _SAMPLE_LINES = 30
 
 
 def _unicode_encoding(content: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
+    if encoding := marked_encoding(content):
+        return encoding
     head = content[:400]
     if head.count(0) > len(head) / 4:  # UTF-16 without its mark
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"

@@ -36,7 +36,7 @@ def rows_lost(transform: str, dates: pd.PeriodIndex) -> int:
     return _PERIODS_A_YEAR[frequency_name(dates)]
 
 
-def lagged(values: Array, periods: int) -> Array:
+def shifted(values: Array, periods: int) -> Array:
     return np.concatenate([np.full(periods, np.nan), values])[: len(values)]
 
 
@@ -63,11 +63,11 @@ def apply_transform(levels: Array, transform: str, dates: pd.PeriodIndex) -> Arr
     with np.errstate(all="ignore"):
         values = np.log(levels) if transform in LOGGED else levels
         if transform == "yoy":
-            values = 100 * (values / lagged(values, rows_lost(transform, dates)) - 1)
+            values = 100 * (values / shifted(values, rows_lost(transform, dates)) - 1)
         elif transform == "dpct":
-            values, order = values / lagged(values, 1) - 1, 1
+            values, order = values / shifted(values, 1) - 1, 1
         for _ in range(order):
-            values = values - lagged(values, 1)
+            values = values - shifted(values, 1)
     return np.where(np.isfinite(values), values, np.nan)
 
 

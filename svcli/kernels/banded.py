@@ -9,7 +9,7 @@ import math
 from numpy.random import Generator
 
 from svcli.arrays import Array
-from svcli.kernels.jit import jit
+from svcli.kernels.jit import index, jit
 
 
 @jit
@@ -18,20 +18,29 @@ def factor_band(band: Array) -> None:
     width = band.shape[1] - 1
     for i in range(band.shape[0]):
         first = max(width - i, 0)
-        row = band[i, first:]
-        last = width - first
-        for d in range(last + 1):
-            above = band[i - last + d, width - d :]
-            total = 0.0
-            for k in range(d):
-                total += row[k] * above[k]
-            rest = row[d] - total
-            if d < last:
-                row[d] = rest / above[d]
+        for d in range(first, width + 1):
+            above, rest = i - width + d, band[i, d]
+            for k in range(first, d):
+                rest -= band[index(i), index(k)] * band[index(above), index(width - d + k)]
+            if d < width:
+                band[i, d] = rest / band[above, width]
             elif rest > 0.0:
-                row[d] = math.sqrt(rest)
+                band[i, d] = math.sqrt(rest)
             else:
                 raise ArithmeticError("a precision matrix is not positive definite")
+
+
+@jit
+def multiply_band(band: Array, vector: Array, out: Array) -> None:
+    """out = matrix @ vector."""
+    width = band.shape[1] - 1
+    for i in range(vector.size):
+        out[i] = band[i, width] * vector[i]
+    for gap in range(1, width + 1):
+        for i in range(vector.size - gap):
+            element = band[index(i + gap), index(width - gap)]
+            out[index(i + gap)] += element * vector[i]
+            out[i] += element * vector[index(i + gap)]
 
 
 @jit
@@ -39,12 +48,10 @@ def solve_band_lower(factor: Array, vector: Array) -> None:
     """Replace `vector` by inverse(factor) @ vector."""
     width = factor.shape[1] - 1
     for i in range(vector.size):
-        reach = min(i, width)
-        row, known = factor[i, width - reach :], vector[i - reach :]
-        total = 0.0
-        for k in range(reach):
-            total += row[k] * known[k]
-        vector[i] = (vector[i] - total) / row[reach]
+        rest = vector[i]
+        for d in range(max(width - i, 0), width):
+            rest -= factor[i, index(d)] * vector[index(i - width + d)]
+        vector[i] = rest / factor[i, index(width)]
 
 
 @jit
@@ -52,12 +59,11 @@ def solve_band_upper(factor: Array, vector: Array) -> None:
     """Replace `vector` by inverse(factor.T) @ vector."""
     width = factor.shape[1] - 1
     for i in range(vector.size - 1, -1, -1):
-        reach = min(i, width)
-        row, pending = factor[i, width - reach :], vector[i - reach :]
-        value = vector[i] / row[reach]
-        vector[i] = value
-        for k in range(reach):
-            pending[k] -= row[k] * value
+        rest = vector[index(i)]
+        for d in range(max(i + width + 1 - vector.size, 0), width):
+            later = index(i + width - d)
+            rest -= factor[later, index(d)] * vector[later]
+        vector[index(i)] = rest / factor[index(i), index(width)]
 
 
 @jit

@@ -37,20 +37,8 @@ def _define_ref(typing_context: Any, value: Any) -> Any:
 
 
 ref = intrinsic(_define_ref)
-_dgemm = bind("blas", "dgemm", 13)
 _dsyrk = bind("blas", "dsyrk", 10)
 _dpotrf = bind("lapack", "dpotrf", 5)
-
-
-@jit
-def add_product(left: Array, right: Array, out: Array) -> None:
-    """out += left @ right.T."""
-    rows, inner = left.shape
-    columns = right.shape[0]
-    _dgemm(
-        ref(_TRANSPOSED), ref(_PLAIN), ref(columns), ref(rows), ref(inner), ref(1.0),
-        right.ctypes, ref(inner), left.ctypes, ref(inner), ref(1.0), out.ctypes, ref(columns),
-    )  # fmt: skip
 
 
 @jit

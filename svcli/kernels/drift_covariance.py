@@ -10,10 +10,10 @@ import numpy as np
 from numpy.random import Generator
 
 from svcli.arrays import Array
-from svcli.kernels.dense import add_product, cholesky, gram, solve_upper
+from svcli.kernels.dense import cholesky, gram, solve_upper
 from svcli.kernels.elementary import add_multiple, dot, exp_in_place
 from svcli.kernels.jit import jit
-from svcli.kernels.products import copy_into, divided, product, transposed
+from svcli.kernels.products import add_product, copy_into, divided, product, transposed
 from svcli.kernels.scalar_draws import accept
 
 _COLUMNS_A_SWEEP = 3

@@ -220,9 +220,8 @@ def draw_drifting_block(
         for t in range(periods):
             for i in range(t * each, (t + 1) * each):
                 dates[i] = t
-        ratios = count - count  # a literal 0 would have the move compiled a second time
         move_root_with_path(
-            rng, reach, dates, terms, ratios, basis, scale_root, degrees, level, root, factors
+            rng, reach, dates, terms, 0, basis, scale_root, degrees, level, root, factors
         )
 
 

@@ -13,6 +13,7 @@ from numpy.random import Generator
 
 from svcli.arrays import Array
 from svcli.kernels.banded import factor_band, solve_band_lower, solve_band_upper
+from svcli.kernels.elementary import sum_of_logs
 from svcli.kernels.jit import jit
 from svcli.kernels.scalar_draws import accept
 
@@ -22,17 +23,6 @@ RowData = tuple[Array, Array, Array, Array, Array]
 _SHORTEST_BLOCK = 8.0
 _TURN_SD = 0.4
 _TURN_STEPS = 3
-
-
-@jit
-def _sum_of_logs(values: Array) -> float:
-    """Of the absolute values, with one logarithm for several of them."""
-    total, product = 0.0, 1.0
-    for i in range(values.size):
-        product *= abs(values[i])
-        if not 1e-100 < product < 1e100:
-            total, product = total + math.log(product), 1.0
-    return total + math.log(product)
 
 
 @jit
@@ -87,7 +77,7 @@ def expand_row(
                 slope[i - size] += link * gap
                 band[i - size, size] += link
         squares += steps / drift[a]
-    return _sum_of_logs(pivots) - 0.5 * squares
+    return sum_of_logs(pivots) - 0.5 * squares
 
 
 @jit
@@ -95,7 +85,7 @@ def _whiten(band: Array, slope: Array) -> float:
     """Factor the band as L L', replace `slope` by inverse(L) @ slope, and return log det L."""
     factor_band(band)
     solve_band_lower(band, slope)
-    return _sum_of_logs(band[:, -1])
+    return sum_of_logs(band[:, -1])
 
 
 @jit
@@ -150,8 +140,7 @@ def move_whole_row(
         change = sd * rng.standard_normal()
         new_drift[a] = drift[a] * math.exp(change)
         gain -= (shape + 0.5 * (periods - 1)) * change + scale / new_drift[a] - scale / drift[a]
-    first = 0 * periods  # a literal would compile `_move` a second time
-    moved = _move(rng, data, drift, new_drift, gain, path, first, periods)
+    moved = _move(rng, data, drift, new_drift, gain, path, 0, periods)
     if moved:
         for a in range(size):
             drift[a] = new_drift[a]
@@ -164,7 +153,7 @@ def move_row_blocks(rng: Generator, data: RowData, drift: Array, path: Array) ->
     periods = path.shape[0]
     shortest = min(_SHORTEST_BLOCK, 0.25 * periods)
     length = int(shortest * (periods / shortest) ** rng.random()) + 1
-    first, stop = 0 * periods, int(length * rng.random()) + 1
+    first, stop = 0, int(length * rng.random()) + 1
     while first < periods:
         _move(rng, data, drift, drift, 0.0, path, first, min(stop, periods))
         first, stop = stop, stop + length
@@ -238,7 +227,7 @@ def turn_rows(rng: Generator, one: RowData, other: RowData, path: Array, other_p
             gap = path[0, a] + own * levels[0, a] + cross * levels[1, a] - mean[a]
             other_gap = other_path[0, a] + own * levels[1, a] - cross * levels[0, a] - other_mean[a]
             squares += gap * gap / variance[a] + other_gap * other_gap / other_variance[a]
-        density = _sum_of_logs(ratios) - 0.5 * squares
+        density = sum_of_logs(ratios) - 0.5 * squares
         if not attempt or accept(rng, density - current):
             angle, current = proposal, density
     own, cross = math.cos(angle) - 1.0, math.sin(angle)

@@ -1,44 +1,46 @@
-"""Elementary functions and sums in a form that the compiler vectorizes."""
+"""Elementary functions and sums, vectorized."""
 
 import math
-from typing import Any
-
-import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
 from svcli.arrays import Array
-from svcli.kernels.jit import jit
+from svcli.kernels.jit import inline, jit
+from svcli.kernels.lanes import DOUBLES, Lanes, floor, load, power_of_two, store
 
 _LOG2 = math.log(2.0)
 _TAYLOR = tuple(1.0 / math.factorial(power) for power in range(10, -1, -1))
 
 
-def _define_power_of_two(typing_context: Any, exponent: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        integer = arguments[0].type
-        bits = builder.shl(builder.add(arguments[0], integer(1023)), integer(52))
-        return builder.bitcast(bits, context.get_value_type(types.float64))
-
-    return types.float64(types.int64), generate
-
-
-_power_of_two = intrinsic(_define_power_of_two)
+@inline
+def exp_lanes(x: Lanes) -> Lanes:
+    """To 12 digits; arguments are held within +-700."""
+    x = max(min(x, 700.0), -700.0)
+    whole = floor(x * (1.0 / _LOG2) + 0.5)
+    rest = x - whole * _LOG2
+    series = rest * _TAYLOR[0] + _TAYLOR[1]
+    for index in range(2, len(_TAYLOR)):
+        series = series * rest + _TAYLOR[index]
+    return series * power_of_two(whole)
 
 
 @jit
 def exp_in_place(values: Array) -> None:
-    """Replace a vector by its exponential, to 12 digits; arguments are held within +-700."""
-    for t in range(values.size):
-        x = values[t]
-        x = -700.0 if x < -700.0 else x
-        x = 700.0 if x > 700.0 else x
-        whole = np.floor(x / _LOG2 + 0.5)
-        rest = x - whole * _LOG2
-        series = 0.0
-        for index in range(len(_TAYLOR)):
-            series = series * rest + _TAYLOR[index]
-        values[t] = series * _power_of_two(np.int32(whole))
+    """Replace a vector by `exp_lanes` of it."""
+    whole = values.size - values.size % DOUBLES
+    for t in range(0, whole, DOUBLES):
+        store(values, t, exp_lanes(load(values, t)))
+    for t in range(whole, values.size):
+        values[t] = math.exp(max(min(values[t], 700.0), -700.0))
+
+
+@jit
+def sum_of_logs(values: Array) -> float:
+    """Of the absolute values, with one logarithm for several of them."""
+    total, product = 0.0, 1.0
+    for i in range(values.size):
+        product *= abs(values[i])
+        if not 1e-100 < product < 1e100:
+            total, product = total + math.log(product), 1.0
+    return total + math.log(product)
 
 
 @jit
@@ -54,3 +56,10 @@ def add_multiple(target: Array, factor: float, source: Array) -> None:
     """target += factor * source."""
     for t in range(target.size):
         target[t] += factor * source[t]
+
+
+@jit
+def copy_vector(target: Array, source: Array) -> None:
+    """target[: source.size] = source, which numba would take seconds to compile."""
+    for t in range(source.size):
+        target[t] = source[t]

@@ -11,17 +11,17 @@ from numpy.random import Generator
 
 from svcli.arrays import Array
 from svcli.kernels.ar1 import Ar1Prior, innovation_squares
-from svcli.kernels.elementary import add_multiple, dot, exp_in_place
+from svcli.kernels.elementary import add_multiple, copy_vector, dot, exp_in_place
+from svcli.kernels.hamiltonian import (
+    MAX_PULL,
+    ar1_mass,
+    leapfrog_plan,
+    solve_backward,
+    solve_forward,
+)
 from svcli.kernels.jit import jit
 from svcli.kernels.scalar_draws import accept
-from svcli.kernels.volatility_paths import (
-    factor_mass,
-    kinetic_energy,
-    leapfrog_plan,
-    push,
-    solve_back,
-    stretch_paths,
-)
+from svcli.kernels.volatility_paths import move_paths
 
 
 @jit
@@ -34,18 +34,22 @@ def standardize(signed: Array, path: Array, shocks: Array) -> None:
 
 
 @jit
-def log_likelihood(signed: Array, rest: Array, ratio: float, path: Array, pulls: Array) -> float:
-    """Of one path; `rest` is the surprise less the other shocks' part.
-
-    Fills `pulls` so that the gradient is (pulls - 1) / 2.
-    """
-    standardize(signed, path, pulls)
-    total = 0.0
+def log_density(
+    signed: Array, rest: Array, ratio: float, phi: float, sigma2: float, path: Array, slope: Array
+) -> float:
+    """Of one path, whose gradient fills `slope`; `rest` is the surprise less the others' part."""
+    standardize(signed, path, slope)
+    total, last = innovation_squares(path, phi) / sigma2, path.size - 1
     for t in range(path.size):
-        shock = pulls[t]
+        shock = slope[t]
         gap = rest[t] - ratio * shock
         total += path[t] + shock * shock + gap * gap
-        pulls[t] = shock * (shock - ratio * gap)
+        pull = shock * (shock - ratio * gap)
+        slope[t] = 0.5 * ((pull if pull < MAX_PULL else MAX_PULL) - 1.0)
+    add_multiple(slope, -1.0 / sigma2, path)
+    add_multiple(slope[1:last], -phi * phi / sigma2, path[1:])
+    add_multiple(slope[1:], phi / sigma2, path)
+    add_multiple(slope[:last], phi / sigma2, path[1:])
     return -0.5 * total
 
 
@@ -55,29 +59,28 @@ def _leap(
 ) -> None:
     """One Hamiltonian move of `path`, in place."""
     size = path.size
-    below, spread, pulls = np.empty(size), np.empty(size), np.empty(size)
-    momentum, velocity, proposal = np.empty(size), np.empty(size), path.copy()
-    information = 1.0 + 0.5 * ratio * ratio  # relative to a path without feedback
-    factor_mass(phi, sigma2 * information, below, spread)
+    link, pivot, last_pivot = ar1_mass(phi, sigma2, 0.5 + 0.25 * ratio * ratio)
+    below, spread, momentum = np.empty(size), np.empty(size), np.empty(size)
+    force, proposal, gain = np.empty(size), path.copy(), 0.0
     for t in range(size):
-        spread[t] /= information
-        momentum[t] = rng.standard_normal() / math.sqrt(spread[t])
-    gain = kinetic_energy(momentum, spread) + 0.5 * innovation_squares(path, phi) / sigma2
-    fit = log_likelihood(signed, rest, ratio, path, pulls)
-    gain -= fit
+        below[t], spread[t] = link, 1.0 / (pivot if t < size - 1 else last_pivot)
+        normal = rng.standard_normal()
+        momentum[t] = normal / math.sqrt(spread[t])
+        gain += 0.5 * normal * normal
+    density = log_density(signed, rest, ratio, phi, sigma2, proposal, force)
+    gain -= density
     step, steps = leapfrog_plan(rng, size)
-    push(0.5 * step, proposal, phi, sigma2, pulls, below, momentum)
-    for left in range(steps - 1, -1, -1):
-        for t in range(size):
-            velocity[t] = spread[t] * momentum[t]
-        solve_back(below, velocity)
-        add_multiple(proposal, step, velocity)
-        fit = log_likelihood(signed, rest, ratio, proposal, pulls)
-        push(step if left else 0.5 * step, proposal, phi, sigma2, pulls, below, momentum)
-    gain -= kinetic_energy(momentum, spread) + 0.5 * innovation_squares(proposal, phi) / sigma2
-    if accept(rng, gain + fit):
-        for t in range(size):
-            path[t] = proposal[t]
+    for taken in range(steps + 1):
+        solve_forward(below, force)
+        add_multiple(momentum, step if 0 < taken < steps else 0.5 * step, force)
+        solve_backward(below, spread, momentum, force)
+        if taken < steps:
+            add_multiple(proposal, step, force)
+            density = log_density(signed, rest, ratio, phi, sigma2, proposal, force)
+    for t in range(size):
+        gain -= 0.5 * momentum[t] * momentum[t] * spread[t]
+    if accept(rng, gain + density):
+        copy_vector(path, proposal)
 
 
 @jit
@@ -98,30 +101,28 @@ def draw_feedback_paths(
     variance: Array,
     paths: Array,
 ) -> None:
-    """For each of `paths` (n, T) in turn, a Hamiltonian move and a stretch; in place.
+    """For each of `paths` (n, T) in turn, a stretch and a Hamiltonian move; in place.
 
     The stretch is that of a path without feedback, and the other equation then accepts or
     refuses it (delayed acceptance). `surprise` is used up.
     """
     count, periods = paths.shape
-    shocks, squares = np.empty(periods), np.empty((1, periods))
+    shocks, squares = np.empty(periods), np.empty((count, periods))
     for i in range(count):
         standardize(signed[i], paths[i], shocks)
         add_multiple(surprise, -ratios[i], shocks)
+        for t in range(periods):
+            squares[i, t] = signed[i, t] * signed[i, t]
+    phi, sigma2, stretched = persistence.copy(), variance.copy(), paths.copy()
+    move_paths(rng, squares, prior, False, 2, phi, sigma2, stretched)
     for i in range(count):
         standardize(signed[i], paths[i], shocks)
         add_multiple(surprise, ratios[i], shocks)
-        _leap(rng, signed[i], surprise, ratios[i], persistence[i], variance[i], paths[i])
-        for t in range(periods):
-            squares[0, t] = signed[i, t] * signed[i, t]
-        phi, sigma2 = persistence[i : i + 1].copy(), variance[i : i + 1].copy()
-        stretched = paths[i : i + 1].copy()
-        stretch_paths(rng, squares, prior, phi, sigma2, stretched)
         gain = _misfit(signed[i], surprise, ratios[i], paths[i], shocks)
-        gain -= _misfit(signed[i], surprise, ratios[i], stretched[0], shocks)
+        gain -= _misfit(signed[i], surprise, ratios[i], stretched[i], shocks)
         if accept(rng, 0.5 * gain):
-            persistence[i], variance[i] = phi[0], sigma2[0]
-            for t in range(periods):
-                paths[i, t] = stretched[0, t]
+            persistence[i], variance[i] = phi[i], sigma2[i]
+            copy_vector(paths[i], stretched[i])
+        _leap(rng, signed[i], surprise, ratios[i], persistence[i], variance[i], paths[i])
         standardize(signed[i], paths[i], shocks)
         add_multiple(surprise, -ratios[i], shocks)

@@ -9,67 +9,89 @@ import numpy as np
 from numpy.random import Generator
 
 from svcli.arrays import Array
+from svcli.kernels.elementary import sum_of_logs
 from svcli.kernels.jit import jit
 
-_FLOOR = 1e-30  # keeps products of scales out of the slow subnormal range
+FLOOR = 1e-30  # keeps products of scales out of the slow subnormal range
+PINNED = 2.0  # an element with more data precision than this times its prior's is not stretched
 
 
 @jit
-def draw_local_variances(
-    rng: Generator, deviations: Array, base: Array, groups: Array, overall: Array, local: Array
-) -> None:
-    """Update `local` in place, through the auxiliary variables of Makalic and Schmidt (2016)."""
-    for j in range(local.size):
-        if groups[j] >= 0:
-            auxiliary = rng.standard_exponential() * local[j] / (1.0 + local[j])
-            fit = 0.5 * deviations[j] * deviations[j] / (base[j] * overall[groups[j]])
-            local[j] = max((auxiliary + fit) / rng.standard_exponential(), _FLOOR)
+def prior_variances(base: Array, groups: Array, local: Array, overall: Array) -> Array:
+    variances = np.empty(base.size)
+    for j in range(base.size):
+        variances[j] = base[j] * local[j] * (overall[groups[j]] if groups[j] >= 0 else 1.0)
+    return variances
 
 
 @jit
-def draw_global_variances(
+def draw_variances(
     rng: Generator,
     deviations: Array,
     base: Array,
     groups: Array,
-    local: Array,
     scales: Array,
+    horseshoe: bool,
+    local: Array,
     overall: Array,
 ) -> None:
-    """Update `overall` in place, for the groups whose half-Cauchy scale is not zero."""
+    """`local` if `horseshoe`, then `overall` where its half-Cauchy scale is not zero; in place.
+
+    Through the auxiliary variables of Makalic and Schmidt (2016).
+    """
     fit, count = np.zeros(overall.size), np.zeros(overall.size)
     for j in range(local.size):
-        if groups[j] >= 0:
-            fit[groups[j]] += 0.5 * deviations[j] * deviations[j] / (base[j] * local[j])
-            count[groups[j]] += 1.0
+        g = groups[j]
+        if g >= 0:
+            square = 0.5 * deviations[j] * deviations[j] / base[j]
+            if horseshoe:
+                widened = (1.0 + local[j]) * overall[g]
+                rate = rng.standard_exponential() * local[j] * overall[g] + square * (1 + local[j])
+                local[j] = max(rate / (widened * rng.standard_exponential()), FLOOR)
+            fit[g] += square / local[j]
+            count[g] += 1.0
     for g in range(overall.size):
         if scales[g] > 0.0:
             auxiliary = rng.standard_exponential() / (1.0 / overall[g] + scales[g] ** -2.0)
             gamma = rng.standard_gamma(0.5 * (count[g] + 1.0))
-            overall[g] = max((auxiliary + fit[g]) / gamma, _FLOOR)
+            overall[g] = max((auxiliary + fit[g]) / gamma, FLOOR)
 
 
 @jit
 def stretch_group(
-    ratio: float, signal: Array, deviations: Array, local: Array, change: Array
-) -> float:
-    """Carry a group's elements along when its global variance is multiplied by `ratio`.
+    normal: float,
+    members: Array,
+    information: Array,
+    base: Array,
+    overall: float,
+    horseshoe: bool,
+    deviations: Array,
+    local: Array,
+) -> tuple[float, float, Array, Array]:
+    """Propose a ratio for a group's global variance, and carry its `members` along.
 
-    `signal` is each element's prior variance over the variance that the data alone would give.
-    Above one, the element and its prior variance stay. Below, the signal's odds are multiplied
-    by `ratio` and the element keeps its standardized value, which the likelihood hardly sees.
-    Updates `local`, fills `change`, and returns the log of prior ratio times Jacobian.
+    An element's signal is its `information` from the data over PINNED times its prior's. Above
+    one, the element and its prior variance stay. Below, the signal's odds are multiplied by the
+    ratio and the element keeps its standardized value, which the likelihood hardly sees.
+    Returns the ratio, the log of the local priors' ratio times the Jacobian, the members' new
+    local variances and the change of all `deviations`.
     """
-    log_ratio, product = 0.0, 1.0
-    for j in range(local.size):
-        divisor = 1.0 + (ratio - 1.0) * min(signal[j], 1.0)
+    count, pinned = members.size, 0.0
+    signal, moved, factors = np.empty(count), np.empty(count), np.empty(count)
+    for a in range(count):
+        j = members[a]
+        moved[a] = local[j]
+        signal[a] = min(information[j] * base[j] * local[j] * overall / PINNED, 1.0) * horseshoe
+        pinned += signal[a] == 1.0
+    ratio = math.exp(3.0 * normal / math.sqrt(4.0 + (pinned if horseshoe else count / 4)))
+    for a in range(count):
+        divisor = 1.0 + (ratio - 1.0) * signal[a]
         root = math.sqrt(divisor)
-        change[j] = deviations[j] * (math.sqrt(ratio) / root - 1.0)
-        product *= (1.0 + local[j]) * root / (divisor + local[j])
-        if signal[j] < 1.0:
-            product /= divisor
-        local[j] /= divisor
-        if not 1e-100 < product < 1e100:
-            log_ratio += math.log(product)
-            product = 1.0
-    return log_ratio + math.log(product)
+        factors[a] = (1.0 + moved[a]) * root / (divisor + moved[a])
+        factors[a] /= divisor if signal[a] < 1.0 else 1.0
+        moved[a] /= divisor
+        signal[a] = math.sqrt(ratio) / root - 1.0
+    change = np.zeros(deviations.size)
+    for a in range(count):
+        change[members[a]] = deviations[members[a]] * signal[a]
+    return ratio, sum_of_logs(factors), moved, change

@@ -6,37 +6,27 @@ import numpy as np
 from numpy.random import Generator
 
 from svcli.arrays import Array
-from svcli.kernels.dense import add_product, cholesky, draw_normal, solve_lower, solve_upper
+from svcli.kernels.dense import cholesky, draw_normal, solve_lower, solve_upper
 from svcli.kernels.elementary import add_multiple, dot
 from svcli.kernels.jit import jit
+from svcli.kernels.products import transposed
 from svcli.kernels.scalar_draws import accept, draw_absolute_normal
+from svcli.kernels.tiles import padded, rows_of, triple_products
 
-_DATES_AT_ONCE = 64  # so that the pairwise products stay in cache
 _RESCALING_STEPS = 4
 
 
 @jit
 def weighted_grams(residuals: Array, precision: Array) -> Array:
     """Row i packs the lower triangle of sum_t precision[i, t] u_t u_t', by rows."""
-    size, periods = residuals.shape
-    pairs = size * (size + 1) // 2
-    grams = np.zeros((precision.shape[0], pairs))
-    products = np.empty((pairs, _DATES_AT_ONCE))
-    part = np.empty((size, _DATES_AT_ONCE))
-    weights = np.empty((precision.shape[0], _DATES_AT_ONCE))
-    for first in range(0, periods, _DATES_AT_ONCE):
-        for source, target in ((residuals, part), (precision, weights)):
-            for i in range(source.shape[0]):
-                for t in range(_DATES_AT_ONCE):
-                    target[i, t] = source[i, first + t] if first + t < periods else 0.0
-        pair = 0
-        for a in range(size):
-            for b in range(a + 1):
-                for t in range(part.shape[1]):
-                    products[pair, t] = part[a, t] * part[b, t]
-                pair += 1
-        add_product(weights, products, grams)
-    return grams
+    size, series = residuals.shape[0], padded(residuals, residuals)
+    length, pairs = series.shape[1], size * (size + 1) // 2
+    one, other = np.empty(pairs, np.int64), np.empty(pairs, np.int64)
+    for a in range(size):
+        for b in range(a + 1):
+            one[a * (a + 1) // 2 + b], other[a * (a + 1) // 2 + b] = a * length, b * length
+    weights = rows_of(padded(precision, residuals))
+    return transposed(triple_products((series, one), (series, other), weights, length, False))
 
 
 @jit

@@ -9,10 +9,9 @@ import math
 import numpy as np
 
 from svcli.arrays import Array
-from svcli.kernels.dense import add_product
 from svcli.kernels.elementary import add_multiple
 from svcli.kernels.jit import jit
-from svcli.kernels.products import product, transposed
+from svcli.kernels.products import add_product, product, transposed
 
 
 def correlated_groups(residuals: Array, largest: int) -> list[Array]:

@@ -25,6 +25,17 @@ def add_scaled_product(factor: float, left: Array, flip: bool, right: Array, out
 
 
 @jit
+def add_product(left: Array, right: Array, out: Array) -> None:
+    """out += left @ right.T, for contiguous matrices."""
+    rows, inner = left.shape
+    columns = right.shape[0]
+    _dgemm(
+        ref(_TRANSPOSED), ref(_PLAIN), ref(columns), ref(rows), ref(inner), ref(1.0),
+        right.ctypes, ref(inner), left.ctypes, ref(inner), ref(1.0), out.ctypes, ref(columns),
+    )  # fmt: skip
+
+
+@jit
 def product(left: Array, right: Array) -> Array:
     out = np.zeros((left.shape[0], right.shape[1]))
     add_scaled_product(1.0, left, False, right, out)

@@ -1,126 +1,141 @@
 """The coefficients of a system of regressions, one equation at a time.
 
 The shocks are `impact @ (targets - coefficients @ design)`, independent with known precisions.
-Time is the last axis of every array; an `impact` that is constant has a last axis of one.
+Time is the last axis of every array, padded with zeros as `tiles.padded` does; an `impact` that is
+constant has a last axis of one.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from svcli.arrays import Array
-from svcli.kernels.dense import draw_normal, gram
-from svcli.kernels.elementary import add_multiple, dot
+from svcli.kernels.dense import draw_normal
 from svcli.kernels.jit import jit
+from svcli.kernels.lanes import DOUBLES, WIDE, load_wide, scratch_rows, store, total, zeros_like
+from svcli.kernels.tiles import combine, rows_of, triple_products
 
 # A coefficient joins its equation's block when its precision from the data is more than this
 # times its prior's. The others are nearly independent, and are drawn one at a time.
 BLOCK_THRESHOLD = 1.0
 
+_SPAN = WIDE * DOUBLES  # of a wide load; twice that in single precision
 
-@jit
-def _load_score(column: Array, precision: Array, shocks: Array, score: Array) -> None:
-    """The log-likelihood's derivative in one equation's fitted values."""
-    for t in range(score.size):
-        score[t] = 0.0
-    for j in range(shocks.shape[0]):
-        loading = column[j, 0]
-        if column.shape[1] > 1:
-            for t in range(score.size):
-                score[t] += column[j, t] * precision[j, t] * shocks[j, t]
-        elif loading != 0.0:
-            for t in range(score.size):
-                score[t] += loading * precision[j, t] * shocks[j, t]
+
+class Design(NamedTuple):
+    """Regressor j is the row that starts at `starts[j]`, as in `tiles`, in either precision."""
+
+    values: Array
+    narrow: Array
+    starts: Array
+    order: Array  # the regressors by their starts: neighbours then share their memory
 
 
 @jit
-def _subtract_fit(column: Array, change: Array, shocks: Array) -> None:
-    for j in range(shocks.shape[0]):
-        if column.shape[1] > 1:
-            for t in range(change.size):
-                shocks[j, t] -= column[j, t] * change[t]
-        elif column[j, 0] != 0.0:
-            add_multiple(shocks[j], -column[j, 0], change)
+def _turn_to(
+    following: int, done: int, impact: Array, precision: Array, shocks: Array, work: Array
+) -> None:
+    """Take equation `done`'s change of fit from the shocks, and find the score of the `following`.
+
+    `work` is [change, score], and the score is the log-likelihood's slope in the fitted values.
+    """
+    (count, length), drifts = shocks.shape, impact.shape[2] > 1
+    for t in range(0, length, _SPAN):
+        change = load_wide(work, t)
+        score = zero = zeros_like(change)
+        for j in range(count):
+            if drifts:
+                old = load_wide(impact, (j * impact.shape[1] + done) * length + t)
+                new = load_wide(impact, (j * impact.shape[1] + following) * length + t)
+            elif impact[j, done, 0] == 0.0 and impact[j, following, 0] == 0.0:
+                continue
+            else:
+                old, new = zero + impact[j, done, 0], zero + impact[j, following, 0]
+            shock = load_wide(shocks, j * length + t) - old * change
+            store(shocks, j * length + t, shock)
+            score += new * (shock * load_wide(precision, j * length + t))
+        store(work, t, zero)
+        store(work, length + t, score)
 
 
 @jit
 def _draw_block(
     rng: Generator,
     members: Array,
-    design: Array,
+    design: Design,
     weights: Array,
     variances: Array,
     deviations: Array,
-    score: Array,
-    change: Array,
-    scratch: Array,
+    work: Array,
 ) -> None:
-    size, periods = members.size, score.size
-    root, residual, fit = scratch[-1], scratch[-2], scratch[-3]
-    for t in range(periods):
-        root[t] = math.sqrt(weights[t])
-        residual[t] = score[t] / root[t]
-        fit[t] = 0.0
-    step = np.empty(size)
+    size, length, values = members.size, weights.shape[1], design.values
+    starts, step = np.empty(size, np.int64), np.empty(size)
     for a in range(size):
-        regressor, weighted = design[members[a]], scratch[a]
-        for t in range(periods):
-            weighted[t] = regressor[t] * root[t]
-        step[a] = dot(weighted, residual) - deviations[members[a]] / variances[members[a]]
-    precision = np.empty((size, size))
-    gram(scratch[:size], precision)
+        j = members[a]
+        starts[a], slope = design.starts[j], zeros_like(load_wide(work, 0))
+        for t in range(0, length, _SPAN):
+            slope += load_wide(work, length + t) * load_wide(values, starts[a] + t)
+        step[a] = total(slope) - deviations[j] / variances[j]
+    chosen, repeated = (values, starts), (weights, np.zeros(size, np.int64))
+    precision = triple_products(repeated, chosen, chosen, length, True)
     for a in range(size):
         precision[a, a] += 1.0 / variances[members[a]]
     draw_normal(rng, precision, step)
     for a in range(size):
         deviations[members[a]] += step[a]
-        add_multiple(fit, step[a], scratch[a])
-    for t in range(periods):
-        change[t] += fit[t] / root[t]
-        score[t] -= fit[t] * root[t]
+    for t in range(0, length, _SPAN):
+        fit = zeros_like(load_wide(work, 0))
+        for a in range(size):
+            fit += step[a] * load_wide(values, starts[a] + t)
+        store(work, t, load_wide(work, t) + fit)
+        store(work, length + t, load_wide(work, length + t) - fit * load_wide(weights, t))
 
 
 @jit
 def _draw_singly(
     rng: Generator,
     members: Array,
-    design: Array,
+    design: Design,
     weights: Array,
     information: Array,
     variances: Array,
     deviations: Array,
-    score: Array,
-    change: Array,
+    work: Array,
 ) -> None:
     """Single precision is enough here: the prior, not the data, places these coefficients."""
-    periods = score.size
-    running, narrow = np.empty(periods, np.float32), np.empty(periods, np.float32)
-    for t in range(periods):
-        running[t], narrow[t] = score[t], weights[t]
-    step, last = np.float32(0.0), members[0]
-    for j in members:
-        spread = 1.0 / (information[j] + 1.0 / variances[j])
-        move = math.sqrt(spread) * rng.standard_normal() - spread * deviations[j] / variances[j]
-        slope = np.float32(0.0)
-        for t in range(periods):  # one pass applies the last step and measures the next
-            value = running[t] - step * narrow[t] * design[last, t]
-            running[t] = value
-            slope += value * design[j, t]
-        move += spread * slope
-        deviations[j] += move
-        step, last = np.float32(move), j
-    for t in range(periods):
-        value = running[t] - step * narrow[t] * design[last, t]
-        change[t] += (score[t] - value) / weights[t]
-        score[t] = value
+    length, values = weights.shape[1], design.narrow
+    running = scratch_rows(2, length, values)  # the score, and the weights
+    for t in range(length):
+        running[0, t], running[1, t] = work[1, t], weights[0, t]
+    spreads, moves = np.empty(members.size), np.empty(members.size)
+    for a in range(members.size):
+        j = members[a]
+        share = 1.0 / (1.0 + information[j] * variances[j])
+        spreads[a] = share * variances[j]
+        moves[a] = math.sqrt(spreads[a]) * rng.standard_normal() - share * deviations[j]
+    step, last = 0.0, 0
+    for a in range(members.size + 1):  # one pass applies the last step and measures the next
+        start = design.starts[members[min(a, members.size - 1)]]
+        slope = zeros_like(load_wide(values, 0))
+        for t in range(0, length, 2 * _SPAN):
+            fit = load_wide(running, length + t) * load_wide(values, last + t)
+            score = load_wide(running, t) - step * fit
+            store(running, t, score)
+            slope += score * load_wide(values, start + t)
+        if a < members.size:
+            step, last = moves[a] + spreads[a] * total(slope), start
+            deviations[members[a]] += step
+    for t in range(length):
+        work[0, t] += (work[1, t] - running[0, t]) / max(weights[0, t], 1e-300)
+        work[1, t] = running[0, t]
 
 
 @jit
 def draw_coefficients(
     rng: Generator,
-    design: Array,
-    design32: Array,
+    design: Design,
     impact: Array,
     precision: Array,
     weights: Array,
@@ -128,54 +143,73 @@ def draw_coefficients(
     variances: Array,
     deviations: Array,
     shocks: Array,
-    backward: bool,
 ) -> None:
     """One Gibbs scan (Chan, Koop and Yu, appendix B, step 2), split as BLOCK_THRESHOLD says.
 
-    `design` is (k, T), with a float32 copy; `impact` (m, n, T or 1); `precision` (m, T).
-    `weights[i, t]` is sum_j impact[j, i, t]^2 precision[j, t], and `information[i, j]` is
-    sum_t weights[i, t] design[j, t]^2. A prior variance of zero holds a coefficient fixed.
+    `impact` is (m, n, T|1), `precision` (m, T), and `weights[i, t]` is the sum over j of
+    impact[j, i, t]^2 precision[j, t]; `information[i, k]` is the sum over t of that times
+    regressor k's square. A prior variance of zero holds a coefficient fixed.
     `deviations` (n, k), the coefficients less their prior mean, and `shocks` (m, T) change in
-    place. `backward` runs the same steps in the opposite order.
+    place. The scan runs in a random direction, which makes it reversible.
     """
     equations, regressors = deviations.shape
-    periods = design.shape[1]
-    score, change = np.empty(periods), np.empty(periods)
-    scratch = np.empty((regressors + 3, periods))
+    work = scratch_rows(2, shocks.shape[1], shocks)
+    for t in range(work.shape[1]):
+        work[0, t] = 0.0
     strong, weak = np.empty(regressors, np.int64), np.empty(regressors, np.int64)
+    backward, i = rng.random() < 0.5, 0
     for position in range(equations):
-        i = equations - 1 - position if backward else position
+        done, i = i, equations - 1 - position if backward else position
         strong_count = weak_count = 0
         for place in range(regressors):
-            j = regressors - 1 - place if backward else place
+            j = design.order[regressors - 1 - place if backward else place]
             if information[i, j] * variances[i, j] > BLOCK_THRESHOLD:
                 strong[strong_count] = j
                 strong_count += 1
             elif variances[i, j] > 0.0:
                 weak[weak_count] = j
                 weak_count += 1
-        _load_score(impact[:, i], precision, shocks, score)
-        for t in range(periods):
-            change[t] = 0.0
+        _turn_to(i, done, impact, precision, shocks, work)
+        own = weights[i : i + 1]
         for block_turn in (not backward, backward):
             if block_turn and strong_count:
                 _draw_block(
-                    rng, strong[:strong_count], design, weights[i],
-                    variances[i], deviations[i], score, change, scratch,
-                )  # fmt: skip
+                    rng, strong[:strong_count], design, own, variances[i], deviations[i], work
+                )
             elif weak_count and not block_turn:
                 _draw_singly(
-                    rng, weak[:weak_count], design32, weights[i], information[i],
-                    variances[i], deviations[i], score, change,
+                    rng, weak[:weak_count], design, own, information[i], variances[i],
+                    deviations[i], work,
                 )  # fmt: skip
-        _subtract_fit(impact[:, i], change, shocks)
+    _turn_to(i, i, impact, precision, shocks, work)
 
 
 @jit
-def likelihood_gain(loss: Array, precision: Array, shocks: Array) -> float:
-    """The change of the log-likelihood if `loss` is taken from the shocks."""
-    total = 0.0
-    for j in range(shocks.shape[0]):
+def try_change(
+    design: Design, impact: Array, precision: Array, shocks: Array, change: Array, least: float
+) -> bool:
+    """Whether a small `change` of the coefficients gains at `least` so much log-likelihood.
+
+    If it does, the `shocks` follow it.
+    """
+    count, equations, dates = impact.shape
+    length = shocks.shape[1]
+    fit = combine(change, (design.narrow, design.starts), length)
+    if dates > 1:
+        loss = np.zeros((count, length), np.float32)
+        for j in range(count):
+            for i in range(equations):
+                for t in range(dates):
+                    loss[j, t] += impact[j, i, t] * fit[i, t]
+    else:
+        loss = combine(impact.reshape(count, equations), rows_of(fit), length)
+    gain = 0.0
+    for j in range(count):
         for t in range(shocks.shape[1]):
-            total += precision[j, t] * loss[j, t] * (shocks[j, t] - 0.5 * loss[j, t])
-    return total
+            gain += precision[j, t] * loss[j, t] * (shocks[j, t] - 0.5 * loss[j, t])
+    if not gain > least:
+        return False
+    for j in range(count):
+        for t in range(shocks.shape[1]):
+            shocks[j, t] -= loss[j, t]
+    return True

@@ -14,10 +14,10 @@ from svcli.arrays import Array
 from svcli.kernels.dense import bind, cholesky, gram, ref, solve_lower, solve_upper
 from svcli.kernels.drift_covariance import draw_root, move_root_with_path
 from svcli.kernels.elementary import add_multiple, dot, exp_in_place
+from svcli.kernels.hamiltonian import MAX_PULL, leapfrog_plan, solve_backward, solve_forward
 from svcli.kernels.jit import jit
 from svcli.kernels.products import copy_into, divided, product, transposed
 from svcli.kernels.scalar_draws import accept
-from svcli.kernels.volatility_paths import MAX_PULL, leapfrog_plan
 
 _VECTORS, _LOWER = ord("V"), ord("U")
 _dsyev = bind("lapack", "dsyev", 9)
@@ -36,22 +36,6 @@ def _principal_axes(rows: Array) -> Array:
     if status[0] != 0:
         raise ArithmeticError("the covariance of the log-variances is not finite")
     return axes
-
-
-@jit
-def _forward(below: Array, vector: Array) -> None:
-    """Replace `vector` by inverse(L) @ vector; `below[t]` is L[t + 1, t]."""
-    for t in range(1, vector.size):
-        vector[t] -= below[t - 1] * vector[t - 1]
-
-
-@jit
-def _backward(below: Array, spread: Array, vector: Array, out: Array) -> None:
-    """out = inverse(D L') @ vector; `spread` is the inverse of D."""
-    value = 0.0
-    for t in range(vector.size - 1, -1, -1):
-        value = vector[t] * spread[t] - below[t] * value
-        out[t] = value
 
 
 @jit
@@ -116,8 +100,8 @@ def _factor_mass(
             spread[k, t] = 1.0 / (own + ahead + persistence * carried)
             carried = -persistence * spread[k, t]
             below[k, t], border[k, t] = carried, 0.5
-        _forward(below[k], border[k])
-        _backward(below[k], spread[k], border[k], border[k])
+        solve_forward(below[k], border[k])
+        solve_backward(below[k], spread[k], border[k], border[k])
         total = 0.0
         for t in range(periods):
             total += 0.5 * border[k, t]
@@ -166,7 +150,7 @@ def draw_walks(
         push = step if 0 < taken < steps else 0.5 * step
         for k in range(rank):
             add_multiple(level_slope, -dot(border[k], slopes[k]), columns[k])
-            _forward(below[k], slopes[k])
+            solve_forward(below[k], slopes[k])
             add_multiple(momentum[k], push, slopes[k])
         solve_lower(corner, level_slope)
         add_multiple(level_momentum, push, level_slope)
@@ -180,7 +164,7 @@ def draw_walks(
         solve_upper(corner, level_velocity)
         add_multiple(new_level, step, level_velocity)
         for k in range(rank):
-            _backward(below[k], spread[k], momentum[k], velocity)
+            solve_backward(below[k], spread[k], momentum[k], velocity)
             add_multiple(velocity, -dot(columns[k], level_velocity), border[k])
             add_multiple(place[k], step, velocity)
     gain -= 0.5 * dot(level_momentum, level_momentum)

@@ -14,10 +14,11 @@ from svcli.models.system import Future, Identification, System
 from svcli.samplers.fat_tails import SCALES
 from svcli.samplers.panel import lagged
 from svcli.samplers.parts import (
+    ALL,
+    Dates,
     Draws,
     State,
     View,
-    at_dates,
     count_draws,
 )
 
@@ -36,12 +37,11 @@ class Model(Sampler):
         """Replace the panel's modelled rows by a draw given `state`."""
         panel = self.panel
         draws = {key: value[None] for key, value in self.as_draw(state).items()}
-        everywhere = slice(None)
         law = Future(
             panel.values[None, panel.first - panel.lags : panel.first],
             self.mean.intercepts(draws),
-            self.mean.lag_matrices(draws, everywhere),
-            self.loadings(draws, everywhere) * self.drawn_scales(draws),
+            self.mean.lag_matrices(draws, ALL),
+            self.loadings(draws, ALL) * self.drawn_scales(draws),
             rng.standard_normal((1, panel.periods, panel.size)),
         )
         self.adopt(state, law.paths()[0])
@@ -62,7 +62,7 @@ class Model(Sampler):
         """Data less mean, (D, T, n)."""
         panel, values = self.panel, self.values(draws)
         past = lagged(values, panel.lags, panel.first)
-        lags = self.mean.lag_matrices(draws, slice(None))
+        lags = self.mean.lag_matrices(draws, ALL)
         if lags.shape[1] == 1:
             fitted = past @ lags[:, 0].swapaxes(1, 2)
         else:
@@ -73,14 +73,14 @@ class Model(Sampler):
         """The residuals of `system`, (D, T, m)."""
         return self.residuals(draws)
 
-    def log_variances(self, draws: Draws) -> Array:
-        """w, (D, T|1, n)."""
-        return self.volatility.log_variances(draws)
+    def log_variances(self, draws: Draws, dates: Dates = ALL) -> Array:
+        """w, (D, dates|1, n)."""
+        return self.volatility.log_variances(draws, dates)
 
-    def loadings(self, draws: Draws, dates: Array | slice) -> Array:
+    def loadings(self, draws: Draws, dates: Dates) -> Array:
         """inverse(B0) diag(exp(w / 2)), (D, dates|1, n, n)."""
-        inverse = np.linalg.inv(at_dates(self.impact.matrices(draws), dates))
-        sd = np.exp(0.5 * at_dates(self.log_variances(draws), dates))
+        inverse = np.linalg.inv(self.impact.matrices(draws, dates))
+        sd = np.exp(0.5 * self.log_variances(draws, dates))
         return np.asarray(inverse * sd[:, :, None, :])
 
     def variances(self, draws: Draws) -> Array:

@@ -5,25 +5,18 @@ from typing import Literal
 from pydantic import Field
 
 from svcli.models.base import Model
+from svcli.models.citations import CORSELLO, LITTERMAN, PRIMICERI
 from svcli.samplers.constant_covariance import (
     ConstantCovariance,
     CovariancePrior,
-    IdentityImpact,
-    UnitVolatility,
 )
 from svcli.samplers.drifting_impact import DriftingImpact, DriftingImpactPrior
 from svcli.samplers.lag_mean import CoefficientPrior, LagMean
+from svcli.samplers.stand_ins import IdentityImpact, UnitVolatility
 from svcli.samplers.triangular_impact import TriangularImpact, TriangularPrior
 from svcli.samplers.walk_volatility import WalkVolatility, WalkVolatilityPrior
 from svcli.spec.schema import ModelChoice, Spec
 from svcli.spec.section import Section
-
-LITTERMAN = "Litterman (1986), Forecasting with Bayesian vector autoregressions"
-PRIMICERI = "Primiceri (2005), Time varying structural vector autoregressions and monetary policy"
-CORSELLO = (
-    "Corsello (2018), Rank reduction in BVARs with time-varying coefficients and stochastic "
-    "volatility"
-)
 
 
 class MinnesotaPrior(CoefficientPrior):

@@ -18,6 +18,7 @@ from svcli.data.sample import Sample
 from svcli.errors import InputError, listing, suggestion
 from svcli.models import views
 from svcli.models.base import Model
+from svcli.models.citations import CARRIERO_CLARK_MARCELLINO
 from svcli.models.endogenous_dynamics import Dynamics, generalized_responses
 from svcli.models.endogenous_evidence import link_findings
 from svcli.models.endogenous_future import simulate_future
@@ -25,9 +26,18 @@ from svcli.models.findings import Batches, Findings
 from svcli.models.system import Future, Identification, System, permutation, settle
 from svcli.samplers.fat_tails import SCALES, FatTails
 from svcli.samplers.lag_mean import CoefficientPrior, LagMean, coefficients_in_own_units
-from svcli.samplers.observed_volatility import IdiosyncraticPrior, ObservedVolatility
+from svcli.samplers.observed_volatility import ObservedVolatility, ObservedVolatilityPrior
 from svcli.samplers.panel import Panel
-from svcli.samplers.parts import Draws, State, View, at_dates, count_draws, pair_labels
+from svcli.samplers.parts import (
+    ALL,
+    Dates,
+    Draws,
+    State,
+    View,
+    at_dates,
+    count_draws,
+    pair_labels,
+)
 from svcli.samplers.simultaneous_impact import SimultaneousImpact, UncertaintyPrior
 from svcli.samplers.triangular_impact import TriangularPrior
 from svcli.spec.data import Text
@@ -50,7 +60,7 @@ class EndogenousPriors(Section):
     coefficients: CoefficientPrior = Field(default_factory=CoefficientPrior)
     impact: TriangularPrior = Field(default_factory=TriangularPrior)
     uncertainty: UncertaintyPrior = Field(default_factory=UncertaintyPrior)
-    volatility: IdiosyncraticPrior = Field(default_factory=IdiosyncraticPrior)
+    volatility: ObservedVolatilityPrior = Field(default_factory=ObservedVolatilityPrior)
 
 
 class EndogenousSpec(Spec):
@@ -88,7 +98,7 @@ class EndogenousUncertainty(Model):
     """VAR with an observed uncertainty measure that both drives the economy and responds to it."""
 
     schema = EndogenousSpec
-    citations = ("Carriero, Clark and Marcellino (2018), Endogenous uncertainty",)
+    citations = (CARRIERO_CLARK_MARCELLINO,)
     schemes = ("heteroskedasticity",)
     shock_dimension = "economic"
     spec: EndogenousSpec
@@ -132,13 +142,11 @@ class EndogenousUncertainty(Model):
         self.volatility.draw_scales(tails, state, self.impact.economic_shocks(state), rng)
 
     def sweep(self, state: State, rng: Generator) -> None:
+        """The lags; A, effect and feedback; the idiosyncratic volatilities."""
         precision = self.precision(state)
         self.mean.draw(state, self.impact.matrix(state), precision, rng)
         self.impact.draw(state, precision, rng)
         self.volatility.draw_given(state, self.impact.economic_shocks(state), rng)
-
-    def log_determinant(self, state: State) -> float:
-        return 0.0
 
     def simulate(self, state: State, rng: Generator) -> None:
         panel = self.panel
@@ -154,9 +162,9 @@ class EndogenousUncertainty(Model):
     # Analysis
 
     def _dynamics(self, draws: Draws) -> Dynamics:
-        return Dynamics.of(draws, self.mean.lag_matrices(draws, slice(None))[:, 0])
+        return Dynamics.of(draws, self.mean.lag_matrices(draws, ALL)[:, 0])
 
-    def loadings(self, draws: Draws, dates: Array | slice) -> Array:
+    def loadings(self, draws: Draws, dates: Dates) -> Array:
         return self._dynamics(draws).loadings(self.volatility.economic_sds(draws, dates))
 
     def variances(self, draws: Draws) -> Array:

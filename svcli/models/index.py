@@ -9,6 +9,7 @@ import numpy as np
 from svcli.arrays import Array
 from svcli.errors import InputError
 from svcli.models.base import Model
+from svcli.models.citations import CORSELLO_DRIVERS, CORSELLO_INFLATION, REINSEL
 from svcli.models.index_parts import CommonShocks, project, projection_lags
 from svcli.models.index_specs import (
     IndexSpec,
@@ -21,21 +22,18 @@ from svcli.models.index_specs import (
 )
 from svcli.models.system import Identification, System, propagate
 from svcli.models.views import Components
-from svcli.samplers.constant_covariance import ConstantCovariance, UnitVolatility
+from svcli.samplers.constant_covariance import ConstantCovariance
 from svcli.samplers.drifting_impact import DriftingImpact
 from svcli.samplers.index_mean import IndexMean
 from svcli.samplers.index_weights import COMPONENT_NAMES, IndexWeights
 from svcli.samplers.panel import ar_residual_variances
-from svcli.samplers.parts import Draws, View
+from svcli.samplers.parts import ALL, Dates, Draws, View
+from svcli.samplers.stand_ins import UnitVolatility
 from svcli.samplers.triangular_impact import TriangularImpact
 from svcli.samplers.walk_volatility import WalkVolatility
 
 COMMON, IDIOSYNCRATIC, _ = COMPONENT_NAMES
 _FEWEST_TRAINING_ROWS = 8
-_REINSEL = "Reinsel (1983), Some results on multivariate autoregressive index models"
-_THESIS = "Corsello (2018), with Carriero and Marcellino"
-_DRIVERS = f"{_THESIS}, The economic drivers of volatility and uncertainty"
-_INFLATION = f"{_THESIS}, The global component of inflation volatility"
 
 
 class IndexModel(Model):
@@ -90,7 +88,7 @@ class IndexModel(Model):
         group = width * max(map(len, self.mean.groups))
         return super().working_bytes() + 8 * self.panel.periods * (6 * size**2 + group)
 
-    def common_shocks(self, draws: Draws, dates: Array | slice = slice(None)) -> CommonShocks:
+    def common_shocks(self, draws: Draws, dates: Dates = ALL) -> CommonShocks:
         """Recursive in the order of `blocks`."""
         return CommonShocks.of(self.loadings(draws, dates), draws["weights"])
 
@@ -173,7 +171,7 @@ class IndexModel(Model):
                 common = self.common_shocks(draws)
                 inputs = common.loading @ np.linalg.solve(common.factor, innovations[..., None])
                 inputs = np.concatenate([inputs, residuals[..., None] - inputs], axis=-1)
-                parts = propagate(self.mean.lag_matrices(draws, slice(None)), inputs, panel.periods)
+                parts = propagate(self.mean.lag_matrices(draws, ALL), inputs, panel.periods)
             parts = parts * panel.scale[:, None]
             baseline = panel.in_own_units(series) - parts.sum(axis=-1)
             return np.concatenate([parts, baseline[..., None]], axis=-1)
@@ -185,7 +183,7 @@ class Mai(IndexModel):
     """Index model with a constant covariance."""
 
     schema = MaiSpec
-    citations: ClassVar[tuple[str, ...]] = (_REINSEL, _DRIVERS)
+    citations: ClassVar[tuple[str, ...]] = (REINSEL, CORSELLO_DRIVERS)
     spec: MaiSpec
 
     def assemble_errors(self, log_variances: Array) -> None:
@@ -197,7 +195,7 @@ class MaiSv(IndexModel):
     """Index model with stochastic volatility."""
 
     schema = MaiSvSpec
-    citations: ClassVar[tuple[str, ...]] = (_DRIVERS,)
+    citations: ClassVar[tuple[str, ...]] = (CORSELLO_DRIVERS,)
     spec: MaiSvSpec
 
     def assemble_errors(self, log_variances: Array) -> None:
@@ -209,7 +207,7 @@ class MaiSvcv(IndexModel):
     """Index model with stochastic volatility and a drifting impact matrix."""
 
     schema = MaiSvcvSpec
-    citations = (_DRIVERS,)
+    citations = (CORSELLO_DRIVERS,)
     spec: MaiSvcvSpec
 
     def assemble_errors(self, log_variances: Array) -> None:
@@ -222,11 +220,11 @@ class MaiAr(Mai):
     """Index model with each variable's own lags and a constant covariance."""
 
     schema = MaiArSpec
-    citations = (_INFLATION,)
+    citations = (CORSELLO_INFLATION,)
 
 
 class MaiArSv(MaiSv):
     """Index model with each variable's own lags and stochastic volatility."""
 
     schema = MaiArSvSpec
-    citations = (_INFLATION,)
+    citations = (CORSELLO_INFLATION,)

@@ -5,7 +5,7 @@ from numpy.random import Generator
 from pydantic import Field
 
 from svcli.models.base import Model
-from svcli.models.var_sv import CHAN_KOOP_YU
+from svcli.models.citations import CHAN_KOOP_YU
 from svcli.samplers.ar1_volatility import Ar1Volatility, Ar1VolatilityPrior
 from svcli.samplers.drifting_free_impact import DriftingFreeImpact, DriftingFreeImpactPrior
 from svcli.samplers.lag_mean import CoefficientPrior, LagMean
@@ -36,14 +36,14 @@ class OrderInvariantTvpVar(Model):
     spec: OrderInvariantTvpSpec
     impact: DriftingFreeImpact
     volatility: Ar1Volatility
+    matching: RowMatching
 
     def assemble(self) -> None:
         panel, priors = self.panel, self.spec.priors
-        self.classes = np.ones(panel.size, np.int64)
         self.mean = LagMean(panel, priors.coefficients)
         self.impact = DriftingFreeImpact(panel, priors.impact)
         self.volatility = Ar1Volatility(panel, priors.volatility)
-        self.matching = RowMatching(self.classes, np.sqrt(panel.ar_variances))
+        self.matching = RowMatching(panel, np.ones(panel.size, np.int64))
 
     def working_bytes(self) -> int:
         return super().working_bytes() + 80 * self.panel.periods * self.panel.size**2
@@ -61,8 +61,7 @@ class OrderInvariantTvpVar(Model):
         return state | self.impact.start_at(state["impact"], rng)
 
     def sweep(self, state: State, rng: Generator) -> None:
-        self.permute_rows(state, self.impact.draw_places(state, self.classes, rng))
+        self.permute_rows(state, self.impact.draw_places(state, self.matching.classes, rng))
         self.impact.draw_signs(state, rng)
         super().sweep(state, rng)
-        shifts = self.impact.rescale_rows(state, self.volatility.level_terms(state), rng)
-        state["log_variance"] += shifts[:, None]
+        self.impact.rescale_rows(state, self.volatility, rng)

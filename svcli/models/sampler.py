@@ -20,6 +20,7 @@ from svcli.samplers.fat_tails import SCALES, SHARED, FatTails, fat_tails
 from svcli.samplers.gaps import Equations, Gaps
 from svcli.samplers.panel import Panel
 from svcli.samplers.parts import (
+    ALL,
     Impact,
     Mean,
     Part,
@@ -146,24 +147,24 @@ class Sampler(ABC):
         """w, (n, T)."""
         return self.volatility.log_variance(state)
 
+    def tailed(self, state: State, values: Array) -> Array:
+        """Precisions or squared shocks, divided by the squared scales of any fat tails."""
+        return np.asarray(values / state[SCALES] if self.tails else values)
+
     def precision(self, state: State) -> Array:
-        precision = np.exp(-self.log_variance(state))
-        return np.asarray(precision / state[SCALES] if self.tails else precision)
+        return self.tailed(state, np.exp(-self.log_variance(state)))
 
     def shocks(self, state: State) -> Array:
         return apply_impact(self.impact.matrix(state), state["residuals"])
 
     def squares(self, state: State) -> Array:
         """The squared shocks, less any fat tails: what the volatilities explain."""
-        squares = self.shocks(state) ** 2
-        return np.asarray(squares / state[SCALES] if self.tails else squares)
+        return self.tailed(state, self.shocks(state) ** 2)
 
     def data_equations(self, state: State) -> list[Equations]:
         """Those in which a missing cell appears."""
         draw = {key: state[key][None] for key in self.mean.stored}
-        slopes = np.hstack(
-            [np.eye(self.panel.size), -self.mean.lag_matrices(draw, slice(None))[0, 0]]
-        )
+        slopes = np.hstack([np.eye(self.panel.size), -self.mean.lag_matrices(draw, ALL)[0, 0]])
         impact = self.impact.matrix(state)
         return [Equations(slopes, state["residuals"], impact, self.precision(state))]
 
@@ -197,16 +198,14 @@ class Sampler(ABC):
             for part in self.parts():
                 state.update({key: state[key][rows] for key in part.row_keys})
 
-    def log_determinant(self, state: State) -> float:
-        """Of B0, on average over the dates."""
-        return float(np.linalg.slogdet(np.moveaxis(self.impact.matrix(state), 2, 0))[1].mean())
-
     def log_likelihood(self, state: State) -> float:
         """Given all states, in the panel's units."""
         precision = self.precision(state)
         fit = np.log(precision).sum() - np.vdot(precision, self.shocks(state) ** 2)
         constant = precision.size * math.log(2.0 * math.pi)
-        return float(self.panel.periods * self.log_determinant(state) + 0.5 * (fit - constant))
+        return float(
+            self.panel.periods * self.impact.log_determinant(state) + 0.5 * (fit - constant)
+        )
 
     def as_draw(self, state: State) -> State:
         """The stored keys of a state, laid out as in the run file."""

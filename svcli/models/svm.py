@@ -11,6 +11,7 @@ from svcli.arrays import Array
 from svcli.errors import InputError
 from svcli.kernels.markov import by_regime
 from svcli.models.base import Model
+from svcli.models.citations import DAVIDSON_HOU_KOOP
 from svcli.models.svm_dynamics import Dynamics, Inputs
 from svcli.models.svm_spec import UncertaintySpec, read_blocks
 from svcli.models.system import Future, Identification, System
@@ -21,7 +22,7 @@ from svcli.samplers.common_volatility import COMMON, CommonVolatility, InMean, w
 from svcli.samplers.gaps import Equations
 from svcli.samplers.horseshoe_impact import HorseshoeFreeImpact, HorseshoeTriangularImpact
 from svcli.samplers.lag_mean import LagMean, LatentRegressors
-from svcli.samplers.parts import Draws, Part, State, View
+from svcli.samplers.parts import ALL, Dates, Draws, Part, State, View, path_at
 from svcli.samplers.row_matching import RowMatching
 
 
@@ -29,10 +30,7 @@ class UncertaintyVar(Model):
     """Measures macro and financial uncertainty, and their effects, in one large VAR."""
 
     schema = UncertaintySpec
-    citations = (
-        "Davidson, Hou and Koop (2022), Investigating economic uncertainty using stochastic "
-        "volatility in mean VARs",
-    )
+    citations = (DAVIDSON_HOU_KOOP,)
     schemes: tuple[str, ...] = ("uncertainty", "heteroskedasticity", "cholesky")
     convergence_paths = ("uncertainty", "variance")
     uses_blocks = True
@@ -64,7 +62,7 @@ class UncertaintyVar(Model):
             self.schemes = ("uncertainty", "cholesky")
             return
         self.impact = HorseshoeFreeImpact(panel, priors.impact)
-        self.matching = RowMatching(self.classes, np.sqrt(panel.ar_variances))
+        self.matching = RowMatching(panel, self.classes)
         for one, other in combinations(self.blocks, 2):
             if len(self.spec.blocks[one]) == len(self.spec.blocks[other]):
                 self.notices.append(
@@ -107,43 +105,46 @@ class UncertaintyVar(Model):
         return with_lags(state[COMMON].T, self.spec.model.volatility_lags).T
 
     def refresh(self, state: State) -> None:
-        self.mean.design.fill(self.mean.latent_rows, self._regressors(state))
+        self.mean.set_latent(self._regressors(state))
         super().refresh(state)
 
-    def _common_part(self, state: State) -> Array:
-        return by_regime(state[COMMON], state["classification"])
-
     def log_variance(self, state: State) -> Array:
-        return np.asarray(state["log_variance"] + self._common_part(state))
+        return np.asarray(state["log_variance"] + by_regime(state[COMMON], state["classification"]))
 
     def data_equations(self, state: State) -> list[Equations]:
         return [*super().data_equations(state), self.common.feedback_equations(state)]
 
+    def precision(self, state: State) -> Array:
+        return np.asarray(self._own_precision(state) * self._common_precision(state))
+
+    def _own_precision(self, state: State) -> Array:
+        return self.tailed(state, np.exp(-state["log_variance"]))
+
+    def _common_precision(self, state: State) -> Array:
+        return by_regime(np.exp(-state[COMMON]), state["classification"])
+
     def sweep(self, state: State, rng: Generator) -> None:
-        precision = self.precision(state)
+        """Their appendix B.2."""
+        own = self._own_precision(state)
+        precision = own * self._common_precision(state)
         self.mean.draw(state, self.impact.matrix(state), precision, rng)
         self.impact.draw(state, precision, rng)
-        self._draw_common(state, precision, rng)
+        self._draw_common(state, own, rng)
         self.common.draw_parameters(state, rng)
         squares = self.squares(state)
-        self.classification.draw(
-            state, squares * np.exp(-state["log_variance"]), state[COMMON], rng
-        )
-        self.volatility.draw(state, squares * np.exp(-self._common_part(state)), rng)
+        self.classification.draw(state, squares, state["log_variance"], state[COMMON], rng)
+        self.volatility.draw(state, squares * self._common_precision(state), rng)
         if isinstance(self.impact, HorseshoeFreeImpact):
-            rows, level_terms = self.volatility.rows, self.volatility.level_terms(state)
-            state["log_variance"] += self.impact.rescale_rows(state, rows, level_terms, rng)[
-                :, None
-            ]
+            self.impact.rescale_rows(state, self.volatility, rng)
 
-    def _draw_common(self, state: State, precision: Array, rng: Generator) -> None:
+    def _draw_common(self, state: State, own: Array, rng: Generator) -> None:
+        """h, given the shocks' `own` precision; the residuals follow."""
         impact, effects = state["impact"], state["coefficients"][:, self.mean.latent_rows]
         without = state["residuals"] + effects @ self._regressors(state)
-        own = precision * by_regime(np.exp(state[COMMON]), state["classification"])
         data = InMean(impact @ without, impact @ effects, state["classification"], own)
         self.common.draw_paths(state, data, self.classes, rng)
         regressors = self._regressors(state)
-        self.mean.design.fill(self.mean.latent_rows, regressors)
+        self.mean.set_latent(regressors)
         state["residuals"] = without - effects @ regressors
 
     def adapt(self, state: State, sweep: int, warmup: int, rng: Generator) -> None:
@@ -182,8 +183,11 @@ class UncertaintyVar(Model):
         inverse = np.linalg.inv(self.impact.matrices(draws))
         return np.asarray(inverse * np.exp(0.5 * log_variances)[:, :, None, :])
 
-    def log_variances(self, draws: Draws) -> Array:
-        return np.asarray(draws["log_variance"] + common_of(draws[COMMON], draws["classification"]))
+    def log_variances(self, draws: Draws, dates: Dates = ALL) -> Array:
+        own, *common = (
+            path_at(draws, k, dates) for k in ("log_variance", COMMON, "classification")
+        )
+        return np.asarray(own + common_of(*common))
 
     def residuals(self, draws: Draws) -> Array:
         regressors = with_lags(draws[COMMON], self.spec.model.volatility_lags)

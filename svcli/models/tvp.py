@@ -6,25 +6,21 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from svcli.arrays import Array
 from svcli.errors import InputError, listing
 from svcli.models.base import Model
-from svcli.models.benchmarks import CORSELLO, PRIMICERI
+from svcli.models.citations import CORSELLO, DE_WIND_GAMBETTI, PRIMICERI
 from svcli.samplers.constant_covariance import (
     ConstantCovariance,
     CovariancePrior,
-    IdentityImpact,
-    UnitVolatility,
 )
 from svcli.samplers.drifting_impact import DriftingImpact, DriftingImpactPrior
 from svcli.samplers.drifting_mean import DriftingMean, DriftingMeanPrior
-from svcli.samplers.parts import Draws, State
+from svcli.samplers.parts import State
+from svcli.samplers.stand_ins import IdentityImpact, UnitVolatility
 from svcli.samplers.training import USUAL_ROWS, Training, estimate
 from svcli.samplers.walk_volatility import WalkVolatility, WalkVolatilityPrior
 from svcli.spec.schema import ModelChoice, Spec
 from svcli.spec.section import Section
-
-DE_WIND_GAMBETTI = "de Wind and Gambetti (2014), Reduced-rank time-varying vector autoregressions"
 
 _MOST_COEFFICIENTS = 3000  # a sweep factors a matrix of this size
 _COEFFICIENTS_A_TURN, _MOST_TURNS = 30, 4
@@ -160,16 +156,3 @@ class TvpVarSv(_DriftingVar):
         super().sweep(state, rng)
         for _ in range(min(len(self.mean.drift.labels) // _COEFFICIENTS_A_TURN, _MOST_TURNS)):
             self.volatility.draw(state, self.shocks(state) ** 2, rng)
-
-    def log_likelihood(self, state: State) -> float:
-        """B0's determinant is one at every date."""
-        log_variance = self.volatility.log_variance(state)
-        fit = log_variance.sum() + np.vdot(np.exp(-log_variance), self.shocks(state) ** 2)
-        return float(-0.5 * (fit + log_variance.size * np.log(2.0 * np.pi)))
-
-    def loadings(self, draws: Draws, dates: Array | slice) -> Array:
-        """Builds only the dates that are asked for."""
-        if isinstance(self.impact, IdentityImpact):
-            return super().loadings(draws, dates)
-        sd = np.exp(0.5 * self.volatility.drift.values(draws, dates))
-        return np.asarray(np.linalg.inv(self.impact.matrices(draws, dates)) * sd[:, :, None, :])

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from svcli.errors import InputError
 from svcli.models.base import Model
+from svcli.models.citations import CHAN_KOOP_YU, COGLEY_SARGENT
 from svcli.samplers.ar1_volatility import Ar1LevelPrior, Ar1Volatility, Ar1VolatilityPrior
 from svcli.samplers.free_impact import FreeImpact, FreeImpactPrior
 from svcli.samplers.lag_mean import CoefficientPrior, LagMean
@@ -14,10 +15,6 @@ from svcli.samplers.row_matching import RowMatching
 from svcli.samplers.triangular_impact import TriangularImpact, TriangularPrior
 from svcli.spec.schema import ModelChoice, Spec
 from svcli.spec.section import Section
-
-CHAN_KOOP_YU = (
-    "Chan, Koop and Yu (2024), Large order-invariant Bayesian VARs with stochastic volatility"
-)
 
 
 class OrderInvariantChoice(ModelChoice):
@@ -46,6 +43,7 @@ class OrderInvariantVar(Model):
     spec: OrderInvariantSpec
     impact: FreeImpact
     volatility: Ar1Volatility
+    matching: RowMatching
 
     def assemble(self) -> None:
         panel, priors = self.panel, self.spec.priors
@@ -57,18 +55,17 @@ class OrderInvariantVar(Model):
                 f"The {panel.size - count} shocks with constant variance cannot be told apart by "
                 "heteroskedasticity: their responses reflect the prior. The reduced form is sound."
             )
-        self.classes = (panel.order < count).astype(np.int64)
+        classes = (panel.order < count).astype(np.int64)
         self.mean = LagMean(panel, priors.coefficients)
         self.impact = FreeImpact(panel, priors.impact)
-        self.volatility = Ar1Volatility(panel, priors.volatility, np.flatnonzero(self.classes))
-        self.matching = RowMatching(self.classes, np.sqrt(panel.ar_variances))
+        self.volatility = Ar1Volatility(panel, priors.volatility, np.flatnonzero(classes))
+        self.matching = RowMatching(panel, classes)
 
     def sweep(self, state: State, rng: Generator) -> None:
-        self.permute_rows(state, self.impact.draw_places(state, self.classes, rng))
+        """Their section 4.3, between an exchange of rows and a move of their scales."""
+        self.permute_rows(state, self.impact.draw_places(state, self.matching.classes, rng))
         super().sweep(state, rng)
-        rows = self.volatility.rows
-        shifts = self.impact.rescale_rows(state, rows, self.volatility.level_terms(state), rng)
-        state["log_variance"][rows] += shifts[:, None]
+        self.impact.rescale_rows(state, self.volatility, rng)
 
 
 class TriangularPriors(Section):
@@ -85,11 +82,7 @@ class TriangularVar(Model):
     """VAR with stochastic volatility and a triangular impact matrix, as most papers use."""
 
     schema = TriangularSpec
-    citations = (
-        "Cogley and Sargent (2005), Drifts and volatilities: monetary policies and outcomes in "
-        "the post WWII US",
-        CHAN_KOOP_YU,
-    )
+    citations = (COGLEY_SARGENT, CHAN_KOOP_YU)
     spec: TriangularSpec
 
     def assemble(self) -> None:

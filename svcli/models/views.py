@@ -8,7 +8,7 @@ import numpy as np
 
 from svcli.arrays import Array
 from svcli.samplers.panel import Panel
-from svcli.samplers.parts import Draws, Impact, View
+from svcli.samplers.parts import ALL, Dates, Draws, Impact, View
 
 
 @dataclass(frozen=True)
@@ -23,8 +23,8 @@ class Covariance(Protocol):
     panel: Panel
     impact: Impact
 
-    def log_variances(self, draws: Draws) -> Array: ...
-    def loadings(self, draws: Draws, dates: Array | slice) -> Array: ...
+    def log_variances(self, draws: Draws, dates: Dates = ALL) -> Array: ...
+    def loadings(self, draws: Draws, dates: Dates) -> Array: ...
     def variances(self, draws: Draws) -> Array: ...
 
 
@@ -36,7 +36,7 @@ def volatility_paths(model: Covariance) -> dict[str, View]:
         rows, columns = np.triu_indices(len(names), int(correlation))
 
         def read(draws: Draws) -> Array:
-            loadings = model.loadings(draws, slice(None)) * scale[:, None]
+            loadings = model.loadings(draws, ALL) * scale[:, None]
             if correlation:
                 loadings /= np.linalg.norm(loadings, axis=-1, keepdims=True)
             return np.asarray(loadings @ loadings.swapaxes(2, 3))[:, :, rows, columns]
@@ -55,6 +55,4 @@ def volatility_paths(model: Covariance) -> dict[str, View]:
 def variance_by_shock(model: Covariance) -> Components:
     """Each residual variance as the sum of what the shocks of B0's rows bring to it."""
     scale = model.panel.scale[:, None]
-    return Components(
-        model.panel.names, lambda draws: (model.loadings(draws, slice(None)) * scale) ** 2
-    )
+    return Components(model.panel.names, lambda draws: (model.loadings(draws, ALL) * scale) ** 2)

@@ -17,8 +17,8 @@ from svcli.models.registry import build_model
 from svcli.runs import checkpoint, resources
 from svcli.runs.backtest_file import PENDING, Backtest, BacktestStore, lay_out, open_backtest
 from svcli.runs.chain import rehearse
-from svcli.runs.executors import count_jobs, one_blas_thread, open_executor
-from svcli.runs.fit import Progress, check_output
+from svcli.runs.execution import Execution, Progress
+from svcli.runs.executors import one_blas_thread
 from svcli.runs.hdf5 import Writer
 from svcli.runs.inputs import check_same_inputs
 from svcli.runs.origin import Outcome, Task, run_origin, window_model
@@ -149,29 +149,18 @@ def _run_segments(
     store.writer.commit()
 
 
-def backtest(
-    model: Model,
-    schedule: Schedule,
-    path: Path,
-    *,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    resume: bool = False,
-    force: bool = False,
-    progress: Progress = lambda done, total: None,
-) -> None:
+def backtest(model: Model, schedule: Schedule, path: Path, how: Execution = Execution()) -> None:
     """`model` has the whole sample. Origins that fail are reported after the rest are done."""
-    check_output(path, resume, force)
+    how.check_output(path)
     _check_schedule(model, schedule)
-    jobs = count_jobs(jobs, scheduler, max(len(schedule.segments()), 1))
+    jobs = how.count_jobs(max(len(schedule.segments()), 1))
     resources.check_memory(model, jobs)
     with one_blas_thread():
         example = rehearse(model)  # compiles, and has a state as large as any window's
     slot = len(checkpoint.pack(example.chain)) + 16 * model.panel.size + _SLOT_SLACK
-    with open_executor(jobs, scheduler) as executor, Writer(path) as writer:
-        check_output(path, resume, force)
-        _open_store(writer, model, schedule, slot if schedule.segment > 1 else 0, resume)
-        width = _MOST_SENT if scheduler else _SEGMENTS_A_JOB * jobs
-        _run_segments(model, schedule, BacktestStore(writer), executor, width, progress)
+    with how.writing(path, jobs) as (executor, writer):
+        _open_store(writer, model, schedule, slot if schedule.segment > 1 else 0, how.resume)
+        width = _MOST_SENT if how.scheduler else _SEGMENTS_A_JOB * jobs
+        _run_segments(model, schedule, BacktestStore(writer), executor, width, how.progress)
     if failures := Backtest.read(path).describe_failures():
         raise RunError(f"{failures} The other origins are in the file, and can be scored.")

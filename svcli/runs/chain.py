@@ -9,6 +9,7 @@ import numpy as np
 from numpy.random import SFC64, Generator, SeedSequence
 
 from svcli.arrays import Array
+from svcli.kernels.stream import Stream
 from svcli.models.base import Model
 from svcli.samplers.parts import State
 from svcli.spec.schema import SamplerSpec
@@ -18,7 +19,7 @@ _STRETCH_BYTES = 16 * 2**20
 
 def make_generator(seed: int, *stream: int) -> Generator:
     """An independent generator for each `stream` of a seed."""
-    return Generator(SFC64(SeedSequence(seed, spawn_key=stream)))
+    return Stream(SFC64(SeedSequence(seed, spawn_key=stream)))
 
 
 @dataclass

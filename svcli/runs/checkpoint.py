@@ -5,9 +5,10 @@ import struct
 import zlib
 
 import numpy as np
-from numpy.random import SFC64, Generator
+from numpy.random import SFC64
 
 from svcli.arrays import Array
+from svcli.kernels.stream import Stream
 from svcli.runs.chain import Chain
 
 _HEADER = struct.Struct("<QI")  # the body's length and CRC-32
@@ -40,4 +41,4 @@ def unpack(slot: Array) -> Chain | None:
         "has_uint32": int(progress[1]),
         "uinteger": int(progress[2]),
     }
-    return Chain(state, Generator(source), int(progress[0]))
+    return Chain(state, Stream(source), int(progress[0]))

@@ -14,7 +14,7 @@ from functools import cache
 
 from threadpoolctl import ThreadpoolController
 
-from svcli.errors import InputError, RunError
+from svcli.errors import RunError
 from svcli.runs.cluster import open_cluster
 
 
@@ -49,13 +49,6 @@ def one_blas_thread() -> AbstractContextManager[object]:
     """A context for sampling: more threads are far slower at these sizes."""
     limit: AbstractContextManager[object] = _blas_libraries().limit(limits=1)
     return limit
-
-
-def count_jobs(jobs: int | None, scheduler: str | None, tasks: int) -> int:
-    """How many processes of this machine hold a model, for so many independent tasks."""
-    if jobs and scheduler:
-        raise InputError("--jobs runs on this machine and --scheduler on a cluster. Choose one.")
-    return 1 if scheduler else min(jobs or usable_cores(), tasks)
 
 
 def open_executor(jobs: int, scheduler: str | None = None) -> AbstractContextManager[Executor]:

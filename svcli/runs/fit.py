@@ -2,7 +2,6 @@
 
 import threading
 import uuid
-from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,14 +12,14 @@ from svcli.models.base import Model
 from svcli.models.registry import build_model
 from svcli.runs import resources, store
 from svcli.runs.chain import Chain, Stretch, advance, rehearse
-from svcli.runs.executors import count_jobs, one_blas_thread, open_executor
+from svcli.runs.execution import Execution, Progress
+from svcli.runs.executors import one_blas_thread
 from svcli.runs.hdf5 import Writer, open_for_reading
 from svcli.runs.inputs import check_same_inputs
 from svcli.spec.schema import Spec
 
-Progress = Callable[[int, int], None]  # work done, and in all
-
 STRETCH_SECONDS = 1.0  # the most work that a kill loses
+_FAILURE_ADVICE = "Look for extreme or nearly collinear series, or try a tighter prior."
 _built = threading.local()
 
 
@@ -40,15 +39,6 @@ def _run_stretch(job: Job, chain: Chain, stop: int) -> Stretch:
         return advance(_built.model, chain, job.spec.sampler, stop, STRETCH_SECONDS)
 
 
-def check_output(path: Path, resume: bool, force: bool) -> None:
-    if resume and force:
-        raise InputError("--resume continues a file and --force replaces it. Choose one.")
-    if path.is_dir():
-        raise InputError(f"{path} is a folder. Give the name of a file.")
-    if path.exists() and not (resume or force):
-        raise InputError(f"{path} exists. Use --resume to continue it, or --force to replace it.")
-
-
 def checked_rehearsal(model: Model, jobs: int) -> Stretch:
     resources.check_memory(model, jobs)
     with one_blas_thread():
@@ -56,9 +46,6 @@ def checked_rehearsal(model: Model, jobs: int) -> Stretch:
     if example.failure:
         raise RunError(f"The sampler failed {example.failure}. {_FAILURE_ADVICE}")
     return example
-
-
-_FAILURE_ADVICE = "Look for extreme or nearly collinear series, or try a tighter prior."
 
 
 def _open_store(writer: Writer, model: Model, example: Stretch, resume: bool) -> store.RunStore:
@@ -113,22 +100,13 @@ def _sample(model: Model, run: store.RunStore, executor: Executor, progress: Pro
     return failures
 
 
-def fit(
-    model: Model,
-    path: Path,
-    *,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    resume: bool = False,
-    force: bool = False,
-    progress: Progress = lambda done, total: None,
-) -> None:
+def fit(model: Model, path: Path, how: Execution = Execution()) -> None:
     """Sample into `path`. A chain that fails is reported after the others have finished."""
-    check_output(path, resume, force)
-    jobs = count_jobs(jobs, scheduler, model.spec.sampler.chains)
+    how.check_output(path)
+    jobs = how.count_jobs(model.spec.sampler.chains)
     example = checked_rehearsal(model, jobs)
-    with open_executor(jobs, scheduler) as executor, Writer(path) as writer:
-        check_output(path, resume, force)
-        failures = _sample(model, _open_store(writer, model, example, resume), executor, progress)
+    with how.writing(path, jobs) as (executor, writer):
+        run = _open_store(writer, model, example, how.resume)
+        failures = _sample(model, run, executor, how.progress)
     if failures:
         raise RunError(" ".join([*failures, f"All earlier draws are in {path}.", _FAILURE_ADVICE]))

@@ -1,6 +1,6 @@
 """Reading a run file, a batch of draws at a time."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Self
 
@@ -13,13 +13,13 @@ from svcli.models.registry import build_model
 from svcli.runs.hdf5 import open_for_reading
 from svcli.runs.inputs import read_sample, read_spec
 from svcli.runs.store import location
-from svcli.samplers.parts import Draws
+from svcli.samplers.parts import Dates, Draws, FiledDraws
 
 _BATCH_NUMBERS = 2_000_000
 _LARGEST_BATCH = 250
 
 
-class _Batch(Mapping[str, Array]):
+class _Batch(FiledDraws):
     """Draws of one chain; each quantity is read when it is first asked for.
 
     `position` is each draw's chain and number.
@@ -30,14 +30,24 @@ class _Batch(Mapping[str, Array]):
         numbers = np.arange(draws.start, draws.stop, draws.step)
         self._read = {"position": np.column_stack([np.full(len(numbers), chain), numbers])}
 
+    def _load(self, key: str, *dates: slice) -> Array:
+        try:
+            values = self._run.file[location(key)][(*self._where, *dates)]
+        except OSError:
+            raise InputError(f"{self._run.path} is damaged: `{key}` cannot be read.") from None
+        return np.asarray(values, float if values.dtype.kind == "f" else None)
+
     def __getitem__(self, key: str) -> Array:
         if key not in self._read:
-            try:
-                values = self._run.file[location(key)][self._where]
-            except OSError:
-                raise InputError(f"{self._run.path} is damaged: `{key}` cannot be read.") from None
-            self._read[key] = np.asarray(values, float) if values.dtype.kind == "f" else values
+            self._read[key] = self._load(key)
         return self._read[key]
+
+    def read(self, key: str, dates: Dates) -> Array:
+        """The last date alone, which most questions are about; else from the whole path."""
+        last = self._run.model.panel.periods - 1
+        if key not in self._read and np.array_equal(np.arange(last + 1)[dates], [last]):
+            return self._load(key, slice(last, None))
+        return self[key][:, dates]
 
     def __contains__(self, key: object) -> bool:
         return key in ("position", *self)

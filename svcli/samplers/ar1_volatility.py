@@ -10,12 +10,13 @@ from svcli.arrays import Array
 from svcli.kernels.ar1 import Ar1Prior, draw_ar1_parameters, level_terms
 from svcli.kernels.mixture import draw_mixture_paths
 from svcli.kernels.scalar_draws import draw_truncated_normal
-from svcli.kernels.volatility_paths import draw_paths, stretch_paths
+from svcli.kernels.volatility_paths import move_paths
 from svcli.samplers.panel import Panel
-from svcli.samplers.parts import Draws, State, View, Volatility
+from svcli.samplers.parts import ALL, Dates, Draws, State, View, Volatility, path_at
 from svcli.spec.section import Section
 
 _NOT_ZERO = 1e-30
+_STRETCHES = 3
 
 
 class Ar1VolatilityPrior(Section):
@@ -114,8 +115,7 @@ class Ar1Volatility(Volatility):
         if self.prior.likelihood == "mixture":
             draw_mixture_paths(rng, np.log(squares + _NOT_ZERO), persistence, variance, paths)
         else:
-            draw_paths(rng, squares, persistence, variance, paths)
-            stretch_paths(rng, squares, prior, persistence, variance, paths)
+            move_paths(rng, squares, prior, True, _STRETCHES, persistence, variance, paths)
         draw_ar1_parameters(rng, paths, prior, persistence, variance)
         state["log_variance"][rows] = paths + level if self.level_variance else paths
         state["persistence"][rows], state["volatility_variance"][rows] = persistence, variance
@@ -128,12 +128,12 @@ class Ar1Volatility(Volatility):
         mean = (slope + self.level_mean[self.rows] / self.level_variance) / precision
         state["volatility_level"][self.rows] = rng.normal(mean, precision**-0.5)
 
-    def log_variances(self, draws: Draws) -> Array:
-        return draws["log_variance"]
+    def log_variances(self, draws: Draws, dates: Dates = ALL) -> Array:
+        return path_at(draws, "log_variance", dates)
 
     def forward(self, draws: Draws, horizon: int, rng: Generator) -> Array:
         level = draws["volatility_level"] if self.level_variance else 0.0
-        last = draws["log_variance"][:, -1] - level
+        last = path_at(draws, "log_variance", slice(-1, None))[:, 0] - level
         steps = _simulate(last, draws["persistence"], draws["volatility_variance"], horizon, rng)
         return np.asarray(steps + level).swapaxes(0, 1)
 

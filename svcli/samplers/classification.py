@@ -72,10 +72,11 @@ class Classification(Part):
         draw_regimes(rng, likelihoods, transitions, stationary(transitions), members)
         state["classification"][self.rows] = members
 
-    def draw(self, state: State, squares: Array, common: Array, rng: Generator) -> None:
-        """Given the squared shocks over their idiosyncratic variances, and `common` (G, T)."""
+    def draw(self, state: State, squares: Array, own: Array, common: Array, rng: Generator) -> None:
+        """Given the squared shocks, their `own` log-variances and the `common` ones (G, T)."""
         rows = self.rows
-        logs = -0.5 * (common + squares[rows, None] * np.exp(-common))
+        logs = (squares[rows] * np.exp(-own[rows]))[:, None] * (-0.5 * np.exp(-common))
+        logs -= 0.5 * common
         self._draw_members(state, np.exp(logs - logs.max(axis=1, keepdims=True)), rng)
         members = state["classification"][rows]
         proposal = _dirichlet(self.weights + count_transitions(members, len(self.blocks)), rng)

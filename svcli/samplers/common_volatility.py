@@ -9,7 +9,13 @@ from pydantic import Field, PositiveFloat
 
 from svcli.arrays import Array
 from svcli.errors import InputError
-from svcli.kernels.common_paths import Groups, add_windows, draw_common_path
+from svcli.kernels.common_paths import (
+    Groups,
+    add_form,
+    draw_common_path,
+    expected_information,
+    group_shocks,
+)
 from svcli.kernels.dense import draw_normal
 from svcli.kernels.drift_covariance import draw_wishart_root
 from svcli.samplers.gaps import Equations
@@ -43,8 +49,13 @@ def _oldest_first(matrix: Array, blocks: int) -> Array:
     return matrix.reshape(len(matrix), -1, blocks)[:, ::-1].reshape(matrix.shape)
 
 
-def _outer_products(rows: Array) -> Array:
-    return np.asarray(rows[:, :, None] * rows[:, None, :]).reshape(len(rows), -1)
+def _residual_form(steps: Array, weighted: Array, known: Array) -> Array:
+    """Of residuals `steps` @ window - `known` (m, T); `weighted` is their precision @ `steps`."""
+    square, size = steps.T @ weighted, steps.shape[1]
+    form = np.zeros(((size + 1) * (size + 2) // 2, known.shape[1]))
+    form[: -size - 1] = square[np.tri(size, dtype=bool), None]
+    form[-size - 1 : -1] = -weighted.T @ known
+    return form
 
 
 @dataclass(frozen=True)
@@ -60,20 +71,8 @@ class InMean:
     precision: Array
 
     def grouped(self, groups: Array, loadings: Array, precision: Array) -> Groups:
-        effects = _oldest_first(self.effects, loadings.shape[1])
-        products, size = _outer_products(effects), effects.shape[1]
-        shape = (self.shocks.shape[1], len(loadings))
-        counts, squares = np.empty(shape), np.empty(shape)
-        crosses, grams = np.empty((*shape, size)), np.empty((*shape, size, size))
-        for c in range(len(loadings)):
-            rows = (groups == c).any(axis=1)
-            inside, shocks = groups[rows] == c, self.shocks[rows]
-            weights = inside * precision[rows]
-            grams[:, c] = (weights.T @ products[rows]).reshape(-1, size, size)
-            weights *= shocks
-            crosses[:, c] = weights.T @ effects[rows]
-            counts[:, c], squares[:, c] = inside.sum(axis=0), (weights * shocks).sum(axis=0)
-        return loadings, counts, squares, crosses, grams
+        effects = np.ascontiguousarray(_oldest_first(self.effects, loadings.shape[1]))
+        return group_shocks(self.shocks, effects, precision, groups, loadings)
 
 
 class CommonVolatility(Part):
@@ -111,6 +110,11 @@ class CommonVolatility(Part):
             "state_covariance": ("block", "other_block"),
         }
         self.coordinates = {"block": blocks, "other_block": blocks, "state_regressor": self.labels}
+        self._after_first = 1.0 * (np.arange(panel.periods) > 0)
+
+    def _lagged_data(self) -> Array:
+        """The variables' lags in the VAR of h, (n lags, T)."""
+        return lagged(self.panel.values, self.feedback_lags, self.panel.first).T.copy()
 
     def _state(self, coefficients: Array, covariance: Array) -> State:
         flat = np.zeros((self.count, self.panel.periods))
@@ -158,8 +162,11 @@ class CommonVolatility(Part):
         return Equations(slopes, residuals, whitener[:, :, None], precision)
 
     def draw_parameters(self, state: State, rng: Generator) -> None:
-        targets = state[COMMON].T[1:]
-        regressors = self.regressors(state[COMMON].T, self.panel.values)[1:]
+        own = with_lags(state[COMMON].T, self.state_lags)[1:]
+        targets = own[:, : self.count]
+        regressors = np.vstack(
+            [own[:, self.count :].T, self.panel.derived(self._lagged_data)[:, 1:]]
+        ).T
         weights = np.linalg.inv(state["state_covariance"])
         precision = np.kron(weights, regressors.T @ regressors) + np.diag(
             self.prior_sd.ravel() ** -2
@@ -177,15 +184,14 @@ class CommonVolatility(Part):
 
     def path_prior(self, state: State, width: int = 0) -> tuple[Array, Array]:
         """The precision band and shift of the flat path, given the data."""
-        panel, count, coefficients = self.panel, self.count, state["state_coefficients"]
-        band = np.zeros((count * panel.periods, max(width, self.split + count)))
+        count, coefficients = self.count, state["state_coefficients"]
+        band = np.zeros((count * self.panel.periods, max(width, self.split + count)))
         shift = np.zeros(len(band))
         band[:count, -1] = 1.0 / self.prior.initial_variance
         steps = _oldest_first(np.hstack([np.eye(count), -coefficients[:, : self.split]]), count)
         weighted = np.linalg.solve(state["state_covariance"], steps)
-        feedback = lagged(panel.values, self.feedback_lags, panel.first)
-        crosses = feedback @ (coefficients[:, self.split :].T @ weighted)
-        add_windows((steps.T @ weighted)[None], crosses, 1, band, shift)
+        feedback = coefficients[:, self.split :] @ self.panel.derived(self._lagged_data)
+        add_form(_residual_form(steps, weighted, feedback), self._after_first, band, shift)
         return band, shift
 
     def _add_idiosyncratic_priors(
@@ -193,25 +199,21 @@ class CommonVolatility(Part):
     ) -> None:
         """The AR(1) densities of `totals` (n, T) less `shares` (n, G) @ h, as a function of h."""
         persistence, variance = state["persistence"][:, None], state["volatility_variance"][:, None]
-        first = shares * (1.0 - persistence**2) / variance
-        add_windows((first.T @ shares)[None], totals[:, :1].T @ first, 0, band, shift[: self.count])
-        steps = np.hstack([-persistence * shares, shares])
-        crosses = np.zeros((self.panel.periods, 2 * self.count))
-        crosses[1:] = (totals[:, 1:] - persistence * totals[:, :-1]).T @ (steps / variance)
-        add_windows((steps.T @ (steps / variance))[None], crosses, 1, band, shift)
+        first = _residual_form(shares, shares * (1.0 - persistence**2) / variance, totals[:, :1])
+        add_form(first, np.ones(1), band, shift[: self.count])
+        steps, innovations = np.hstack([-persistence * shares, shares]), totals.copy()
+        innovations[:, 1:] -= persistence * totals[:, :-1]
+        form = _residual_form(steps, steps / variance, innovations)
+        add_form(form, self._after_first, band, shift)
 
     def _move(
         self, state: State, prior: tuple[Array, Array], shocks: Groups, rng: Generator
     ) -> None:
         """One Hamiltonian move, with the expected information at a typical h as the mass."""
-        loadings, counts, _, crosses, grams = shocks
-        information = np.einsum(
-            "ct,tcab->tab", np.exp(-loadings @ state[_TYPICAL]), grams, order="C"
+        mass, path = (
+            expected_information(prior[0], shocks, state[_TYPICAL]),
+            state[COMMON].T.flatten(),
         )
-        own = 0.5 * counts @ _outer_products(loadings)
-        information[:, -self.count :, -self.count :] += own.reshape(-1, self.count, self.count)
-        mass, path = prior[0].copy(), state[COMMON].T.flatten()
-        add_windows(information, np.zeros(crosses[:, 0].shape), 0, mass, np.zeros(len(path)))
         draw_common_path(rng, mass, *prior, shocks, path)
         state[COMMON] = path.reshape(self.panel.periods, -1).T.copy()
 
@@ -227,13 +229,13 @@ class CommonVolatility(Part):
         self._move(state, (band, shift), data.grouped(data.members, identity, data.precision), rng)
 
         switching = (classes == count)[:, None]
-        shares = np.vstack([identity, identity.mean(axis=0)])[classes]
-        given = shares @ state[COMMON]
-        totals = state["log_variance"] + given
+        kinds = np.vstack([identity, identity.mean(axis=0)])
+        shares, given = kinds[classes], kinds @ state[COMMON]
+        totals = state["log_variance"] + given[classes]
         self._add_idiosyncratic_priors(state, totals, shares, band, shift)
         loadings = np.vstack([identity - identity.mean(axis=0), np.zeros(count)])
-        groups = np.where(switching, data.members, count)
-        shocks = data.grouped(groups, loadings, data.precision * np.exp(-given))
+        groups = np.where(switching, data.members, np.int8(count))
+        shocks = data.grouped(groups, loadings, data.precision * np.exp(-given)[classes])
         self._move(state, (band, shift), shocks, rng)
         state["log_variance"] = totals - shares @ state[COMMON]
 

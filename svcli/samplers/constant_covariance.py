@@ -1,4 +1,4 @@
-"""Residuals whose covariance does not change, and the parts that stand in for what is absent."""
+"""Residuals whose covariance does not change."""
 
 import numpy as np
 from numpy.random import Generator
@@ -7,7 +7,14 @@ from pydantic import Field, PositiveFloat
 from svcli.arrays import Array
 from svcli.kernels.drift_covariance import draw_wishart_root
 from svcli.samplers.panel import Panel
-from svcli.samplers.parts import Draws, Impact, Part, State, View, Volatility, count_draws
+from svcli.samplers.parts import (
+    ALL,
+    Dates,
+    Draws,
+    Impact,
+    State,
+    View,
+)
 from svcli.spec.section import Section
 
 
@@ -55,7 +62,7 @@ class ConstantCovariance(Impact):
         scale = self.scale + weighted @ weighted.T
         state |= self._drawn(scale, self.degrees + self.panel.periods, rng)
 
-    def matrices(self, draws: Draws) -> Array:
+    def matrices(self, draws: Draws, dates: Dates = ALL) -> Array:
         return draws["impact"][:, None]
 
     def parameters(self) -> dict[str, View]:
@@ -68,38 +75,3 @@ class ConstantCovariance(Impact):
 
         labels = [f"{names[i]}:{names[j]}" for i, j in zip(rows, columns, strict=True)]
         return {"covariance": View(labels, read)}
-
-
-class _Fixed(Part):
-    def start(self, rng: Generator) -> State:
-        return {}
-
-    def draw_prior(self, rng: Generator) -> State:
-        return {}
-
-
-class UnitVolatility(_Fixed, Volatility):
-    def log_variance(self, state: State) -> Array:
-        return np.zeros((self.panel.size, self.panel.periods))
-
-    def draw(self, state: State, squares: Array, rng: Generator) -> None:
-        """There is nothing to draw."""
-
-    def log_variances(self, draws: Draws) -> Array:
-        return np.zeros((count_draws(draws), 1, self.panel.size))
-
-    def forward(self, draws: Draws, horizon: int, rng: Generator) -> Array:
-        return self.log_variances(draws)
-
-
-class IdentityImpact(_Fixed, Impact):
-    """Independent residuals."""
-
-    def matrix(self, state: State) -> Array:
-        return np.eye(self.panel.size)[:, :, None]
-
-    def draw(self, state: State, precision: Array, rng: Generator) -> None:
-        """There is nothing to draw."""
-
-    def matrices(self, draws: Draws) -> Array:
-        return np.tile(np.eye(self.panel.size), (count_draws(draws), 1, 1, 1))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from svcli.arrays import Array
-from svcli.samplers.parts import Draws, Mean
+from svcli.samplers.parts import ALL, Draws, Mean
 
 
 class ConstantMean(Mean):
@@ -29,4 +29,4 @@ class ConstantMean(Mean):
     def forward(self, draws: Draws, horizon: int, rng: Generator) -> tuple[Array, Array]:
         rows = len(self.panel.values)
         intercepts = self._deterministic(draws, slice(rows, rows + horizon))
-        return intercepts, self.lag_matrices(draws, slice(None))
+        return intercepts, self.lag_matrices(draws, ALL)

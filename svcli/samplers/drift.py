@@ -17,7 +17,7 @@ from svcli.arrays import Array
 from svcli.errors import InputError
 from svcli.kernels.drift_covariance import draw_wishart_root
 from svcli.kernels.scalar_draws import draw_truncated_normal
-from svcli.samplers.parts import Draws, State, View
+from svcli.samplers.parts import ALL, Dates, Draws, State, View, path_at
 from svcli.spec.section import Section
 
 
@@ -234,9 +234,9 @@ class Drift:
         moves = factors @ draws[self.loadings].swapaxes(1, 2) if self.reduced else factors
         return np.asarray(moves + draws[self.level][:, None])
 
-    def values(self, draws: Draws, dates: Array | slice = slice(None)) -> Array:
+    def values(self, draws: Draws, dates: Dates = ALL) -> Array:
         """x, (D, dates, states)."""
-        return self._from_factors(draws, draws[self.factors][:, dates])
+        return self._from_factors(draws, path_at(draws, self.factors, dates))
 
     def average(self, draws: Draws) -> Array:
         """x's mean over the dates, (D, states)."""
@@ -250,7 +250,7 @@ class Drift:
 
     def forward(self, draws: Draws, horizon: int, rng: Generator) -> Array:
         """x simulated past the sample, (D, H, states)."""
-        last = draws[self.factors][:, -1]
+        last = path_at(draws, self.factors, slice(-1, None))[:, 0]
         factors = rng.standard_normal((len(last), horizon, self.rank))
         if not self.estimated:
             factors = factors @ draws[self.root].swapaxes(1, 2)

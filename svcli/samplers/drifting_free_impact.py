@@ -14,9 +14,10 @@ from svcli.kernels.drifting_rows import (
     turn_rows,
     update_duals,
 )
+from svcli.samplers.ar1_volatility import Ar1Volatility
 from svcli.samplers.free_impact import FreeImpact, FreeImpactPrior
 from svcli.samplers.panel import Panel
-from svcli.samplers.parts import Draws, Impact, State, View, pair_labels
+from svcli.samplers.parts import ALL, Dates, Draws, Impact, State, View, pair_labels, path_at
 
 _BLOCK_SHARE = 0.3  # of the rows' moves; the others take the whole path
 
@@ -102,28 +103,27 @@ class DriftingFreeImpact(Impact):
         spread = scale + 0.5 * (np.diff(impact) ** 2).sum(axis=2)
         drifts[:] = spread / rng.gamma(shape + 0.5 * (self.panel.periods - 1), size=drifts.shape)
 
-    def rescale_rows(self, state: State, level_terms: tuple[Array, Array], rng: Generator) -> Array:
+    def rescale_rows(self, state: State, volatility: Ar1Volatility, rng: Generator) -> None:
         """Trade each row's scale, and its steps' with it, against the level of its log-variance.
 
         The constant model's move proposes, and the prior of the steps' variances decides.
-        Returns what the caller must add to the log-variances.
         """
         size, drifts = self.panel.size, state["impact_variance"]
-        shifts = self.initial.rescale_rows(_first_date(state), np.arange(size), level_terms, rng)
+        shifts = self.initial.draw_shifts(state | _first_date(state), volatility, rng)
         loss = self.prior.drift_scale * (1.0 / drifts).sum(axis=1) * np.expm1(-shifts)
         loss += size * self.prior.drift_shape * shifts
         shifts[rng.standard_exponential(size) < loss] = 0.0
         state["impact"] *= np.exp(0.5 * shifts)[:, None, None]
         drifts *= np.exp(shifts)[:, None]
-        return shifts
+        state["log_variance"] += shifts[:, None]
 
-    def matrices(self, draws: Draws) -> Array:
-        return draws["impact"]
+    def matrices(self, draws: Draws, dates: Dates = ALL) -> Array:
+        return path_at(draws, "impact", dates)
 
     def forward(self, draws: Draws, horizon: int, rng: Generator) -> Array:
         sds = np.sqrt(draws["impact_variance"])[:, None]
         steps = sds * rng.standard_normal((len(sds), horizon, *sds.shape[2:]))
-        return np.asarray(draws["impact"][:, -1:] + steps.cumsum(axis=1))
+        return np.asarray(self.matrices(draws, slice(-1, None)) + steps.cumsum(axis=1))
 
     def _view(self, key: str, power: int) -> View:
         def read(draws: Draws) -> Array:

@@ -9,7 +9,7 @@ from svcli.errors import InputError
 from svcli.samplers.drift import BlockPrior, Drift, DriftPrior
 from svcli.samplers.drift_regression import draw_drift
 from svcli.samplers.panel import Panel
-from svcli.samplers.parts import Draws, Impact, State, View
+from svcli.samplers.parts import ALL, Dates, Draws, Impact, State, View
 from svcli.samplers.training import Training, estimate
 from svcli.samplers.triangular_impact import below_diagonal_labels
 
@@ -28,6 +28,8 @@ class DriftingImpact(Impact):
 
     Without those, V is that of 40 observations of the residuals of a VAR(1) of the whole sample.
     """
+
+    unit_determinant = True
 
     def __init__(
         self,
@@ -79,7 +81,7 @@ class DriftingImpact(Impact):
         impact[:, :, self._rows, self._columns] = free
         return impact
 
-    def matrices(self, draws: Draws, dates: Array | slice = slice(None)) -> Array:
+    def matrices(self, draws: Draws, dates: Dates = ALL) -> Array:
         return self._filled(self.drift.values(draws, dates))
 
     def forward(self, draws: Draws, horizon: int, rng: Generator) -> Array:

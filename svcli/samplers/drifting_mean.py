@@ -10,7 +10,7 @@ from svcli.samplers.drift import BlockPrior, Drift, DriftPrior
 from svcli.samplers.drift_regression import draw_drift
 from svcli.samplers.lag_mean import coefficients_in_own_units, regressor_labels
 from svcli.samplers.panel import Panel, lagged
-from svcli.samplers.parts import Draws, Mean, State, View, pair_labels
+from svcli.samplers.parts import Dates, Draws, Mean, State, View, pair_labels
 from svcli.samplers.training import Training
 
 
@@ -44,16 +44,13 @@ class DriftingMean(Mean):
             separate=True,
         )  # fmt: skip
         self.stored, self.coordinates = self.drift.stored, self.drift.coordinates
-        self._version, self._regressors = -1, np.empty(0)
 
-    def _design(self) -> Array:
+    def _regressors(self) -> Array:
         """(T, 1 + n p)."""
         panel = self.panel
-        if self._version != panel.version:
-            past = lagged(panel.values, panel.lags, panel.first)
-            self._regressors = np.column_stack([np.ones(panel.periods), past])
-            self._version = panel.version
-        return self._regressors
+        return np.column_stack(
+            [np.ones(panel.periods), lagged(panel.values, panel.lags, panel.first)]
+        )
 
     def start(self, rng: Generator) -> State:
         return self.drift.start(rng)
@@ -64,19 +61,19 @@ class DriftingMean(Mean):
     def residuals(self, state: State) -> Array:
         panel = self.panel
         coefficients = self.drift.path(state).reshape(panel.size, -1, panel.periods)
-        fitted = np.einsum("ikt,tk->it", coefficients, self._design())
+        fitted = np.einsum("ikt,tk->it", coefficients, self.panel.derived(self._regressors))
         return np.ascontiguousarray(panel.values[panel.first :].T - fitted)
 
     def draw(self, state: State, impact: Array, precision: Array, rng: Generator) -> None:
         values = np.ascontiguousarray(self.panel.values[self.panel.first :])
-        observed = whitened_var(impact, precision, self._design(), values)
+        observed = whitened_var(impact, precision, self.panel.derived(self._regressors), values)
         draw_drift(self.drift, state, [observed], rng)
         state["residuals"] = self.residuals(state)
 
     def _by_equation(self, states: Array) -> Array:
         return states.reshape(*states.shape[:-1], self.panel.size, -1)
 
-    def lag_matrices(self, draws: Draws, dates: Array | slice) -> Array:
+    def lag_matrices(self, draws: Draws, dates: Dates) -> Array:
         return self._by_equation(self.drift.values(draws, dates))[..., 1:]
 
     def intercepts(self, draws: Draws) -> Array:

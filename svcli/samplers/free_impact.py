@@ -11,8 +11,9 @@ from svcli.kernels.impact_rows import (
     draw_row_shifts,
     weighted_grams,
 )
+from svcli.samplers.ar1_volatility import Ar1Volatility
 from svcli.samplers.panel import Panel
-from svcli.samplers.parts import Draws, Impact, State, View, pair_labels
+from svcli.samplers.parts import ALL, Dates, Draws, Impact, State, View, pair_labels
 from svcli.spec.section import Section
 
 
@@ -62,19 +63,19 @@ class FreeImpact(Impact):
         variances = self.variances(state)
         draw_free_rows(rng, grams, self.panel.periods, self.means, variances, state["impact"], dual)
 
-    def rescale_rows(
-        self, state: State, rows: Array, level_terms: tuple[Array, Array], rng: Generator
-    ) -> Array:
-        """Trade the scale of `rows` against the level of their log-variances.
-
-        Returns what the caller must add to those log-variances.
-        """
-        impact, variances = state["impact"], self.variances(state)
-        shifts = draw_row_shifts(rng, impact[rows], self.means[rows], variances[rows], *level_terms)
-        impact[rows] *= np.exp(0.5 * shifts)[:, None]
+    def draw_shifts(self, state: State, volatility: Ar1Volatility, rng: Generator) -> Array:
+        """For each row, a shift of its log-variance's level that its own scale makes up for."""
+        rows, shifts = volatility.rows, np.zeros(self.panel.size)
+        known = state["impact"][rows], self.means[rows], self.variances(state)[rows]
+        shifts[rows] = draw_row_shifts(rng, *known, *volatility.level_terms(state))
         return shifts
 
-    def matrices(self, draws: Draws) -> Array:
+    def rescale_rows(self, state: State, volatility: Ar1Volatility, rng: Generator) -> None:
+        shifts = self.draw_shifts(state, volatility, rng)[:, None]
+        state["impact"] *= np.exp(0.5 * shifts)
+        state["log_variance"] += shifts
+
+    def matrices(self, draws: Draws, dates: Dates = ALL) -> Array:
         return draws["impact"][:, None]
 
     def parameters(self) -> dict[str, View]:

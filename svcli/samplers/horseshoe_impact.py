@@ -7,7 +7,7 @@ from pydantic import Field, PositiveFloat
 from svcli.arrays import Array
 from svcli.samplers.free_impact import FreeImpact, FreeImpactPrior
 from svcli.samplers.panel import Panel
-from svcli.samplers.parts import State, View, stored_view
+from svcli.samplers.parts import Impact, State, View, stored_view
 from svcli.samplers.shrinkage import Group, Shrinkage
 from svcli.samplers.triangular_impact import TriangularImpact, TriangularPrior
 from svcli.spec.section import Section
@@ -21,61 +21,44 @@ class HorseshoeImpactPrior(Section):
     )
 
 
-def _shrinkage(free: Array, prior: HorseshoeImpactPrior) -> Shrinkage:
-    return Shrinkage(
-        _KEY, np.ones(free.shape), [Group("impact", free, prior.scale, start=0.1)], True
-    )
+class _UnderHorseshoe(Impact):
+    """Comes before an impact with normal elements, and draws the variances of the `free` ones."""
 
-
-class HorseshoeFreeImpact(FreeImpact):
-    def __init__(self, panel: Panel, prior: HorseshoeImpactPrior) -> None:
-        super().__init__(panel, FreeImpactPrior(diagonal_mean=0.0))
-        self.shrinkage = _shrinkage(np.ones(self.means.shape, bool), prior)
+    def shrink(self, free: Array, prior: HorseshoeImpactPrior) -> None:
+        group = Group("impact", free, prior.scale, start=0.1)
+        self.free, self.shrinkage = free, Shrinkage(_KEY, np.ones(free.shape), [group], True)
         self.stored[_KEY] = ("impact_group",)
         self.coordinates["impact_group"] = self.shrinkage.labels
-        self.row_keys += (self.shrinkage.local_key,)
 
     def variances(self, state: State) -> Array:
         return self.shrinkage.variances(state)
 
     def start(self, rng: Generator) -> State:
-        state = super().start(rng) | self.shrinkage.start(rng)
+        state = super().start(rng) | self.shrinkage.start(rng)  # type: ignore[safe-super]
         state[self.shrinkage.local_key] += state["impact"] ** 2 / state[_KEY]
         return state
 
     def draw_prior(self, rng: Generator) -> State:
         state = self.shrinkage.draw_prior(rng)
-        return state | {"impact": rng.normal(0.0, np.sqrt(self.variances(state)))}
+        drawn = rng.normal(0.0, np.sqrt(self.variances(state)))
+        return state | {"impact": np.where(self.free, drawn, np.eye(self.panel.size))}
 
     def draw(self, state: State, precision: Array, rng: Generator) -> None:
-        super().draw(state, precision, rng)
+        super().draw(state, precision, rng)  # type: ignore[safe-super]
         self.shrinkage.draw(state, state["impact"], rng)
 
     def parameters(self) -> dict[str, View]:
         return super().parameters() | {_KEY: stored_view(_KEY, self.shrinkage.labels)}
 
 
-class HorseshoeTriangularImpact(TriangularImpact):
+class HorseshoeFreeImpact(_UnderHorseshoe, FreeImpact):
+    def __init__(self, panel: Panel, prior: HorseshoeImpactPrior) -> None:
+        super().__init__(panel, FreeImpactPrior(diagonal_mean=0.0))
+        self.shrink(np.ones(self.means.shape, bool), prior)
+        self.row_keys += (self.shrinkage.local_key,)
+
+
+class HorseshoeTriangularImpact(_UnderHorseshoe, TriangularImpact):
     def __init__(self, panel: Panel, prior: HorseshoeImpactPrior) -> None:
         super().__init__(panel, TriangularPrior())
-        self.shrinkage = _shrinkage(np.tri(panel.size, k=-1, dtype=bool), prior)
-        self.stored[_KEY] = ("impact_group",)
-        self.coordinates["impact_group"] = self.shrinkage.labels
-
-    def variances(self, state: State) -> Array:
-        return self.shrinkage.variances(state)
-
-    def start(self, rng: Generator) -> State:
-        return super().start(rng) | self.shrinkage.start(rng)
-
-    def draw_prior(self, rng: Generator) -> State:
-        state = self.shrinkage.draw_prior(rng)
-        free = np.tril(rng.normal(0.0, np.sqrt(self.variances(state))), -1)
-        return state | {"impact": np.eye(self.panel.size) + free}
-
-    def draw(self, state: State, precision: Array, rng: Generator) -> None:
-        super().draw(state, precision, rng)
-        self.shrinkage.draw(state, state["impact"], rng)
-
-    def parameters(self) -> dict[str, View]:
-        return super().parameters() | {_KEY: stored_view(_KEY, self.shrinkage.labels)}
+        self.shrink(np.tri(panel.size, k=-1, dtype=bool), prior)

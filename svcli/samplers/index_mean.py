@@ -15,7 +15,7 @@ from svcli.samplers.constant_mean import ConstantMean
 from svcli.samplers.index_weights import IndexWeights
 from svcli.samplers.lag_mean import CoefficientPrior
 from svcli.samplers.panel import Panel, ar_residual_variances, lagged
-from svcli.samplers.parts import Draws, State, View, apply_impact, pair_labels
+from svcli.samplers.parts import Dates, Draws, State, View, apply_impact, pair_labels
 from svcli.samplers.shrinkage import Group, Shrinkage
 
 # Equations are drawn together while that is cheap: their number times their regressors' square.
@@ -73,7 +73,6 @@ class IndexMean(ConstantMean):
         largest = int(np.clip(_GROUP_COST // len(labels) ** 2, *_GROUP_SIZES))
         self.groups = correlated_groups(np.diff(panel.values, axis=0), largest)
         self._design = np.empty((max(map(len, self.groups)), len(labels), panel.periods))
-        self._version = -1
         self.stored = {
             "coefficients": ("variable", "regressor"),
             "weights": ("index", "variable"),
@@ -101,14 +100,15 @@ class IndexMean(ConstantMean):
         groups = [prior.group("own", own), prior.group("other", other)]
         return Shrinkage("shrinkage", base, groups, prior.type == "horseshoe")
 
-    def _refresh(self) -> None:
-        panel = self.panel
-        if self._version != panel.version:
-            series = panel.values - self.origin
-            past = lagged(series, panel.lags, panel.first).reshape(panel.periods, -1, panel.size)
-            self._targets = np.ascontiguousarray(series[panel.first :].T)
-            self._past = np.ascontiguousarray(past.transpose(1, 2, 0))  # (lag, variable, T)
-            self._version = panel.version
+    def _centred(self) -> Array:
+        """The series and then their lags, (1 + lags, n, T)."""
+        panel, series = self.panel, self.panel.values - self.origin
+        every = np.hstack([series[panel.first :], lagged(series, panel.lags, panel.first)])
+        return np.ascontiguousarray(every.T).reshape(-1, panel.size, panel.periods)
+
+    @property
+    def _past(self) -> Array:
+        return self.panel.derived(self._centred)[1:]
 
     def _shared_regressors(self, weights: Array) -> Array:
         """All but the own lags, (regressors, T)."""
@@ -158,14 +158,12 @@ class IndexMean(ConstantMean):
         coefficients[:, self.own_columns] *= factors[: self.own_lags]
 
     def residuals(self, state: State) -> Array:
-        self._refresh()
         shared, own = np.split(state["coefficients"], [self.own_columns.start], axis=1)
         fitted = shared @ self._shared_regressors(state["weights"])
         fitted += np.einsum("il,lit->it", own, self._past[: self.own_lags])
-        return np.asarray(self._targets - fitted)
+        return np.asarray(self.panel.derived(self._centred)[0] - fitted)
 
     def draw(self, state: State, impact: Array, precision: Array, rng: Generator) -> None:
-        self._refresh()
         impact, precision = np.ascontiguousarray(impact), np.ascontiguousarray(precision)
         shocks = np.ascontiguousarray(apply_impact(impact, state["residuals"]))
         self._draw_coefficients(state, impact, precision, shocks, rng)
@@ -221,7 +219,7 @@ class IndexMean(ConstantMean):
                 state["coefficients"], cells = coefficients, drawn
         state["weights"] = part.matrix(cells)
 
-    def lag_matrices(self, draws: Draws, dates: Array | slice) -> Array:
+    def lag_matrices(self, draws: Draws, dates: Dates) -> Array:
         return self._lag_matrix(draws["coefficients"], draws["weights"])[:, None]
 
     def _constant(self, draws: Draws, origin: Array) -> Array:

@@ -13,8 +13,16 @@ from svcli.errors import InputError, suggestion
 from svcli.kernels.stability import is_stable, spectral_radius
 from svcli.samplers.constant_mean import ConstantMean
 from svcli.samplers.panel import Panel
-from svcli.samplers.parts import Draws, State, View, apply_impact, pair_labels, stored_view
-from svcli.samplers.regression import Design, draw_regression
+from svcli.samplers.parts import (
+    Dates,
+    Draws,
+    State,
+    View,
+    apply_impact,
+    pair_labels,
+    stored_view,
+)
+from svcli.samplers.regression import Regressors, draw_regression
 from svcli.samplers.shrinkage import Group, Shrinkage
 from svcli.spec.section import Choice
 
@@ -89,8 +97,8 @@ def coefficients_in_own_units(panel: Panel, coefficients: Array) -> Array:
 class LagMean(ConstantMean):
     """Regressors: an intercept, the lags, exogenous series, then any latent ones.
 
-    The model writes latent regressors into `design`, at `latent_rows`, and adds their part to
-    `intercepts` and `forward`.
+    The model gives the latent ones to `set_latent`, and adds their part to `intercepts` and
+    `forward`.
     """
 
     def __init__(
@@ -110,9 +118,7 @@ class LagMean(ConstantMean):
         self.prior_mean = np.zeros((panel.size, len(self.labels)))
         self.prior_mean[:, 1 : 1 + panel.size] = np.diag(prior.own_means(panel.names))
         self.shrinkage = self._build_shrinkage(own_lags_only, latent)
-        self.design = Design(len(self.labels), panel.periods)
-        self._targets = np.empty(0)
-        self._version = -1
+        self.regressors = self._build_regressors()
         self.stored = {"coefficients": ("variable", "regressor"), "shrinkage": ("shrinkage_group",)}
         self.coordinates = {"regressor": self.labels, "shrinkage_group": self.shrinkage.labels}
 
@@ -143,18 +149,25 @@ class LagMean(ConstantMean):
                 groups.append(Group(label, mask(self.latent_rows, members), prior.scale))
         return Shrinkage("shrinkage", base, groups, prior.type == "horseshoe")
 
-    def _refresh(self) -> None:
+    def _build_regressors(self) -> Regressors:
+        """The sources are a row of ones, the variables, and then each other regressor."""
+        size, lags = self.panel.size, self.panel.lags
+        others = np.arange(len(self.labels) - self.lag_rows.stop) + 1 + size
+        sources = np.concatenate([[0], np.tile(np.arange(1, 1 + size), lags), others])
+        offsets = np.zeros(len(sources), np.int64)
+        offsets[self.lag_rows] = np.repeat(np.arange(lags)[::-1], size)
+        return Regressors(sources, offsets, self.panel.periods)
+
+    def _fill_regressors(self) -> Array:
+        """Returns the targets, (n, T)."""
         panel = self.panel
-        if self._version != panel.version:
-            series = np.ascontiguousarray(panel.values.T)
-            rows, size = series.shape[1], panel.size
-            self.design.fill(slice(0, 1), np.ones(panel.periods))
-            for lag in range(1, panel.lags + 1):
-                block = slice(1 + (lag - 1) * size, 1 + lag * size)
-                self.design.fill(block, series[:, panel.first - lag : rows - lag])
-            self.design.fill(self.exogenous_columns, panel.exogenous[panel.first : rows].T)
-            self._targets = np.ascontiguousarray(series[:, panel.first :])
-            self._version = panel.version
+        self.regressors.fill(0, np.ones((1, panel.periods)))
+        self.regressors.fill(1, panel.values[panel.first - panel.lags : -1].T)
+        self.regressors.fill(1 + panel.size, panel.exogenous[panel.first : len(panel.values)].T)
+        return np.ascontiguousarray(panel.values[panel.first :].T)
+
+    def set_latent(self, regressors: Array) -> None:
+        self.regressors.fill(1 + self.panel.size + len(self.panel.exogenous_names), regressors)
 
     def _allowed(self, deviations: Array) -> bool:
         return is_stable((self.prior_mean + deviations)[:, self.lag_rows])
@@ -184,21 +197,22 @@ class LagMean(ConstantMean):
         lags *= np.repeat(factor ** np.arange(1, self.panel.lags + 1), self.panel.size)
 
     def residuals(self, state: State) -> Array:
-        self._refresh()
-        return np.asarray(self._targets - state["coefficients"] @ self.design.values)
+        targets = self.panel.derived(self._fill_regressors)
+        return np.asarray(targets - self.regressors.fitted(state["coefficients"]))
 
     def draw(self, state: State, impact: Array, precision: Array, rng: Generator) -> None:
-        self._refresh()
+        self.panel.derived(self._fill_regressors)
         deviations = state["coefficients"] - self.prior_mean
         shocks = apply_impact(impact, state["residuals"])
         allowed = self._allowed if self.prior.stationary else None
         draw_regression(
-            state, deviations, self.design, self.shrinkage, impact, precision, shocks, rng, allowed
-        )
+            state, deviations, self.regressors.design, self.shrinkage, impact, precision, shocks,
+            rng, allowed,
+        )  # fmt: skip
         state["coefficients"] = self.prior_mean + deviations
         state["residuals"] = self.residuals(state)
 
-    def lag_matrices(self, draws: Draws, dates: Array | slice) -> Array:
+    def lag_matrices(self, draws: Draws, dates: Dates) -> Array:
         return draws["coefficients"][:, None, :, self.lag_rows]
 
     def constant(self, draws: Draws) -> Array:

@@ -15,10 +15,10 @@ from svcli.kernels.feedback_paths import draw_feedback_paths
 from svcli.samplers.ar1_volatility import Ar1LevelPrior, Ar1Volatility
 from svcli.samplers.fat_tails import SCALES, FatTails
 from svcli.samplers.panel import Panel
-from svcli.samplers.parts import Draws, State, View
+from svcli.samplers.parts import ALL, Dates, Draws, State, View
 
 
-class IdiosyncraticPrior(Ar1LevelPrior):
+class ObservedVolatilityPrior(Ar1LevelPrior):
     persistence_mean: float = Field(0.99, gt=-1, le=1, description="Of its normal prior.")
     persistence_sd: PositiveFloat = Field(0.1, description="Of its normal prior.")
     offset: float = Field(0.0, ge=0, le=0, description="None: the shocks' signs count here.")
@@ -32,7 +32,7 @@ class ObservedVolatility(Ar1Volatility):
     shock is the uncertainty's own, with the constant `uncertainty_variance`.
     """
 
-    def __init__(self, whole: Panel, economy: Panel, prior: IdiosyncraticPrior) -> None:
+    def __init__(self, whole: Panel, economy: Panel, prior: ObservedVolatilityPrior) -> None:
         super().__init__(economy, prior)
         self.whole = whole
         self.level_mean = self.level_mean - self.observed.mean()
@@ -55,12 +55,12 @@ class ObservedVolatility(Ar1Volatility):
         variances = np.exp(state["log_variance"] + self.observed) * state.get(SCALES, 1.0)
         return np.asarray(1.0 / np.sqrt(variances))
 
-    def idiosyncratic_sds(self, draws: Draws, dates: Array | slice = slice(None)) -> Array:
+    def idiosyncratic_sds(self, draws: Draws, dates: Dates = ALL) -> Array:
         """(D, dates, n), with the scales of any fat tails."""
         scales = draws[SCALES][:, dates] if SCALES in draws else 1.0
         return np.asarray(np.sqrt(np.exp(draws["log_variance"][:, dates]) * scales))
 
-    def economic_sds(self, draws: Draws, dates: Array | slice = slice(None)) -> Array:
+    def economic_sds(self, draws: Draws, dates: Dates = ALL) -> Array:
         """The same at the uncertainty that was observed."""
         common = np.exp(0.5 * self.observed[dates, None])
         return np.asarray(self.idiosyncratic_sds(draws, dates) * common)
@@ -93,10 +93,10 @@ class ObservedVolatility(Ar1Volatility):
         state["log_variance"] = paths + level
         self._draw_level(state, rng)
 
-    def log_variances(self, draws: Draws) -> Array:
-        economic = draws["log_variance"] + self.observed[:, None]
+    def log_variances(self, draws: Draws, dates: Dates = ALL) -> Array:
+        economic = super().log_variances(draws, dates) + self.observed[dates, None]
         own = np.log(draws["uncertainty_variance"])[:, None]
-        return np.concatenate([economic, own.repeat(self.whole.periods, axis=1)], axis=2)
+        return np.concatenate([economic, own.repeat(economic.shape[1], axis=1)], axis=2)
 
     def paths(self) -> dict[str, View]:
         """The two factors of each economic shock's sd."""

@@ -1,6 +1,7 @@
 """The data as the samplers see them: in the model's order, and standardized."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from svcli.arrays import Array
 from svcli.data.dates import format_dates
 from svcli.data.sample import Sample
 from svcli.errors import InputError
+
+Value = TypeVar("Value")
 
 _GRID = 2.0**24  # standardized values are rounded to this, so that units cannot alter a draw
 _SCALE_LAGS = 4
@@ -38,8 +41,8 @@ def ar_residual_variances(values: Array, lags: int) -> Array:
 class Panel:
     """`values` (rows, n) = (sample - center) / scale. Rows before `first` are not modelled.
 
-    `values` changes only through `replace`, which advances `version` for the parts that keep
-    something derived from it. Missing cells hold a stand-in.
+    `values` changes only through `replace`, so that what is `derived` from it can be kept.
+    Missing cells hold a stand-in.
     """
 
     def __init__(
@@ -64,7 +67,7 @@ class Panel:
         self.missing = np.isnan(values)
         self.ar_variances = ar_residual_variances(values, _SCALE_LAGS)
         self.values: Array = np.where(self.missing, np.nanmean(values, axis=0), values)
-        self.version = 0
+        self._derived: dict[Callable[[], Any], Any] = {}
 
         self.exogenous_names = sample.exogenous_names
         known = sample.exogenous[first : len(raw)]
@@ -82,7 +85,14 @@ class Panel:
 
     def replace(self, values: Array) -> None:
         self.values = values
-        self.version += 1
+        self._derived.clear()
+
+    def derived(self, build: Callable[[], Value]) -> Value:
+        """What the method `build` makes of the present values."""
+        if build not in self._derived:
+            self._derived[build] = build()
+        value: Value = self._derived[build]
+        return value
 
     def in_own_units(self, values: Array) -> Array:
         return np.asarray(values * self.scale + self.center)

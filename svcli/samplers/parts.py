@@ -20,6 +20,21 @@ from svcli.samplers.panel import Panel
 
 State = dict[str, Array]
 Draws = Mapping[str, Array]
+Dates = Array | slice  # positions among the modelled dates
+ALL = slice(None)
+
+
+class FiledDraws(Mapping[str, Array]):
+    """Draws that are read when asked for."""
+
+    @abstractmethod
+    def read(self, key: str, dates: Dates) -> Array:
+        """Some dates of a path."""
+
+
+def path_at(draws: Draws, key: str, dates: Dates) -> Array:
+    """Some dates of a stored path, without reading the others from a file."""
+    return draws.read(key, dates) if isinstance(draws, FiledDraws) else draws[key][:, dates]
 
 
 @dataclass(frozen=True)
@@ -43,7 +58,7 @@ def count_draws(draws: Draws) -> int:
     return len(draws["log_likelihood"])
 
 
-def at_dates(values: Array, dates: Array | slice) -> Array:
+def at_dates(values: Array, dates: Dates) -> Array:
     """The given dates of a batch (D, T|1, ...); a constant keeps its axis of one."""
     return values if values.shape[1] == 1 else values[:, dates]
 
@@ -99,7 +114,7 @@ class Mean(Part):
         """
 
     @abstractmethod
-    def lag_matrices(self, draws: Draws, dates: Array | slice) -> Array:
+    def lag_matrices(self, draws: Draws, dates: Dates) -> Array:
         """[A_1 ... A_p] at the given dates, (D, dates|1, n, n p)."""
 
     @abstractmethod
@@ -117,6 +132,7 @@ class Mean(Part):
 class Impact(Part):
     # Whether a shock is in its variable's units, as under a unit diagonal.
     shocks_have_units = True
+    unit_determinant = False
 
     @abstractmethod
     def matrix(self, state: State) -> Array:
@@ -126,13 +142,19 @@ class Impact(Part):
     def draw(self, state: State, precision: Array, rng: Generator) -> None:
         """Given `state["residuals"]` and the shocks' `precision` (n, T)."""
 
+    def log_determinant(self, state: State) -> float:
+        """Of B0, on average over the dates."""
+        if self.unit_determinant:
+            return 0.0
+        return float(np.linalg.slogdet(np.moveaxis(self.matrix(state), 2, 0))[1].mean())
+
     @abstractmethod
-    def matrices(self, draws: Draws) -> Array:
-        """B0, (D, T|1, n, n)."""
+    def matrices(self, draws: Draws, dates: Dates = ALL) -> Array:
+        """B0, (D, dates|1, n, n)."""
 
     def forward(self, draws: Draws, horizon: int, rng: Generator) -> Array:
         """Simulated B0 past the sample, (D, H|1, n, n)."""
-        return self.matrices(draws)[:, -1:]
+        return self.matrices(draws, slice(-1, None))
 
 
 class Volatility(Part):
@@ -145,8 +167,8 @@ class Volatility(Part):
         """Given the squared shocks (n, T)."""
 
     @abstractmethod
-    def log_variances(self, draws: Draws) -> Array:
-        """(D, T|1, n)."""
+    def log_variances(self, draws: Draws, dates: Dates = ALL) -> Array:
+        """(D, dates|1, n)."""
 
     @abstractmethod
     def forward(self, draws: Draws, horizon: int, rng: Generator) -> Array:

@@ -1,30 +1,40 @@
 """A system of regressions on shared regressors, under a shrinkage prior."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 from numpy.random import Generator
 
 from svcli.arrays import Array
-from svcli.kernels.regression import draw_coefficients, likelihood_gain
+from svcli.kernels.lanes import padded_length, padded_rows
+from svcli.kernels.regression import Design, draw_coefficients, try_change
+from svcli.kernels.tiles import combine, padded, rows_of, triple_products
 from svcli.samplers.parts import State, apply_impact
 from svcli.samplers.shrinkage import Shrinkage
 
-_PINNED = 2.0  # a coefficient with more data precision than this times its prior's is not stretched
 
+class Regressors:
+    """Regressor j is `periods` values of the series `sources[j]`, from its column `offsets[j]`.
 
-class Design:
-    """Regressors (k, T), with the single-precision copies that the draw reads."""
+    All lags of a series are read from one copy of it, which stays in the processor's cache.
+    """
 
-    def __init__(self, regressors: int, periods: int) -> None:
-        self.values = np.zeros((regressors, periods))
-        self.narrow = np.zeros((regressors, periods), np.float32)
-        self.squares = np.zeros((regressors, periods), np.float32)
+    def __init__(self, sources: Array, offsets: Array, periods: int) -> None:
+        self.periods, self._length = periods, padded_length(periods)
+        shape = sources.max() + 1, offsets.max() + self._length
+        values, narrow = padded_rows(*shape), padded_rows(*shape, np.float32)
+        starts = sources * values.shape[1] + offsets
+        self.design = Design(values, narrow, starts, np.argsort(starts))
 
-    def fill(self, rows: slice, values: Array) -> None:
-        self.values[rows] = values
-        self.narrow[rows] = self.values[rows]
-        np.square(self.narrow[rows], out=self.squares[rows])
+    def fill(self, first: int, series: Array) -> None:
+        """Write `series` (count, columns) from source number `first` on."""
+        cells = np.s_[first : first + len(series), : series.shape[1]]
+        self.design.values[cells] = self.design.narrow[cells] = series
+
+    def fitted(self, coefficients: Array) -> Array:
+        rows = self.design.values, self.design.starts
+        return combine(np.ascontiguousarray(coefficients), rows, self._length)[:, : self.periods]
 
 
 def draw_regression(
@@ -40,30 +50,39 @@ def draw_regression(
 ) -> None:
     """Coefficients, then their prior variances; shapes as in `draw_coefficients`.
 
-    `deviations` (n, k), the coefficients less their prior mean, changes in place and `shocks` is
-    used up. The prior is cut to the deviations that are `allowed`, if that is given.
+    `deviations` (n, k), the coefficients less their prior mean, changes in place.
+    The prior is cut to the deviations that are `allowed`, if that is given.
     """
-    weights = apply_impact(np.square(impact).swapaxes(0, 1), precision)
-    information = (weights.astype(np.float32) @ design.squares.T).astype(np.float64)
-    variances = shrinkage.variances(state)
-    before = (deviations.copy(), shocks.copy()) if allowed else None
-    # A scan in a random direction is reversible, so a forbidden result can simply be rejected.
-    draw_coefficients(
-        rng, design.values, design.narrow, impact, precision, weights, information, variances,
-        deviations, shocks, rng.random() < 0.5,
-    )  # fmt: skip
-    if allowed and before and not allowed(deviations):
-        deviations[:], shocks[:] = before
+    weights = padded(apply_impact(np.square(impact).swapaxes(0, 1), precision), precision)
+    narrow, length = (design.narrow, design.starts), weights.shape[1]
+    rows = rows_of(padded(weights, design.narrow))
+    information = triple_products(narrow, narrow, rows, length, False).T.copy()
+    precision, shocks = padded(precision, precision), padded(shocks, precision)
+    impact = np.ascontiguousarray(impact)
+    if impact.shape[2] > 1:
+        impact = padded(impact.reshape(-1, impact.shape[2]), precision).reshape(
+            *impact.shape[:2], -1
+        )
 
-    def decide(change: Array, log_ratio: float) -> bool:
-        loss = apply_impact(narrow_impact, change.astype(np.float32) @ design.narrow)
-        log_ratio += likelihood_gain(loss, precision, shocks)
-        accepted = -rng.standard_exponential() < log_ratio
-        if accepted and (allowed is None or allowed(deviations + change)):
-            np.subtract(shocks, loss, out=shocks)
-            return True
-        return False
+    @contextmanager
+    def reversible_step() -> Iterator[None]:
+        """Undone if its result is not allowed, which is then a rejected proposal."""
+        changing = (deviations, shocks, state[shrinkage.key], state[shrinkage.local_key])
+        before = [values.copy() for values in changing] if allowed else []
+        yield
+        if allowed and not allowed(deviations):
+            for values, old in zip(changing, before, strict=True):
+                values[:] = old
 
-    narrow_impact = impact.astype(np.float32)
-    shrinkage.stretch(state, deviations, information * variances / _PINNED, decide, rng)
+    def gains(change: Array, least: float) -> bool:
+        return try_change(design, impact, precision, shocks, change, least)
+
+    with reversible_step():
+        draw_coefficients(
+            rng, design, impact, precision, weights, information, shrinkage.variances(state),
+            deviations, shocks,
+        )  # fmt: skip
+    for group in shrinkage.choose_groups(rng):
+        with reversible_step():
+            shrinkage.stretch(state, group, deviations, information, gains, rng)
     shrinkage.draw(state, deviations, rng)

@@ -7,6 +7,7 @@ reference, the warm-up's average, and the reference is matched to the variables.
 import numpy as np
 
 from svcli.arrays import Array
+from svcli.samplers.panel import Panel
 from svcli.samplers.parts import State
 
 REFERENCE = "row_reference"
@@ -29,10 +30,10 @@ def _assign(matrix: Array, classes: Array) -> tuple[Array, Array]:
 
 
 class RowMatching:
-    """Rows change places only within a class. `spread` is each residual's typical size."""
+    """Rows change places only within one of their `classes`."""
 
-    def __init__(self, classes: Array, spread: Array) -> None:
-        self.classes, self.spread = classes, spread
+    def __init__(self, panel: Panel, classes: Array) -> None:
+        self.classes, self.spread = classes, np.sqrt(panel.ar_variances)
 
     def start(self) -> State:
         return {REFERENCE: np.diag(1.0 / self.spread)}

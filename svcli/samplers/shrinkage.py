@@ -1,6 +1,7 @@
 """Normal priors with global and local variances: the horseshoe, and Minnesota within it."""
 
 import math
+from bisect import bisect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from svcli.arrays import Array
-from svcli.kernels.horseshoe import draw_global_variances, draw_local_variances, stretch_group
+from svcli.kernels.horseshoe import draw_variances, prior_variances, stretch_group
 from svcli.samplers.parts import State
 
 _STRETCHES = 3  # proposals a sweep; a large group is chosen more often
@@ -41,7 +42,8 @@ class Shrinkage:
         for number, members in enumerate(self.members):
             self.index[members] = number
         self.scales = np.array([0.0 if group.fixed else group.scale for group in self.groups])
-        self._turns = np.cumsum(np.sqrt([len(m) for m in self.members]) * (self.scales > 0))
+        chances = np.sqrt([len(members) for members in self.members]) * (self.scales > 0)
+        self._turns: list[float] = chances.cumsum().tolist()
 
     def start(self, rng: Generator) -> State:
         overall = [g.fixed or g.start * rng.lognormal() for g in self.groups]
@@ -56,46 +58,47 @@ class Shrinkage:
         return {self.key: np.array(overall), self.local_key: local}
 
     def variances(self, state: State) -> Array:
-        overall = np.append(state[self.key], 1.0)[self.index].reshape(self.base.shape)
-        return np.asarray(self.base * overall * state[self.local_key])
+        known = self.base.ravel(), self.index, state[self.local_key].ravel(), state[self.key]
+        return prior_variances(*known).reshape(self.base.shape)
 
     def draw(self, state: State, deviations: Array, rng: Generator) -> None:
         """Local, then global variances, given the elements less their prior mean."""
-        known = (deviations.ravel(), self.base.ravel(), self.index)
-        local = state[self.local_key].reshape(-1)
-        if self.horseshoe:
-            draw_local_variances(rng, *known, state[self.key], local)
-        draw_global_variances(rng, *known, local, self.scales, state[self.key])
+        draw_variances(
+            rng, deviations.ravel(), self.base.ravel(), self.index, self.scales, self.horseshoe,
+            state[self.local_key].reshape(-1), state[self.key],
+        )  # fmt: skip
+
+    def choose_groups(self, rng: Generator) -> list[int]:
+        """Those to stretch in a sweep."""
+        whole = self._turns[-1] if self._turns else 0.0
+        return [
+            bisect(self._turns, whole * rng.random()) for _ in range(_STRETCHES if whole else 0)
+        ]
 
     def stretch(
         self,
         state: State,
+        group: int,
         deviations: Array,
-        signal: Array,
-        decide: Callable[[Array, float], bool],
+        information: Array,
+        gains: Callable[[Array, float], bool],
         rng: Generator,
     ) -> None:
-        """Move each global variance together with the elements that the data hardly see.
+        """Move a global variance together with the elements that the data hardly see.
 
         Given thousands of elements a global variance barely moves; this is what makes it mix.
-        `decide(change, log_ratio)` adds the likelihood and takes the Metropolis decision.
-        `deviations` changes in place; `signal` is as in `stretch_group`.
+        `gains(change, least)` says whether the log-likelihood rises by at least so much.
+        `deviations` changes in place, and `information` is their precision from the data.
         """
-        flat, local = deviations.reshape(-1), state[self.local_key].reshape(-1)
-        if not self._turns.any():
-            return
-        for number in np.searchsorted(self._turns, self._turns[-1] * rng.random(_STRETCHES)):
-            members, scale = self.members[number], self.scales[number]
-            overall = state[self.key][number]
-            strength = signal.reshape(-1)[members] if self.horseshoe else np.zeros(len(members))
-            pinned = np.count_nonzero(strength >= 1.0) if self.horseshoe else len(members) / 4
-            ratio = math.exp(3.0 * rng.standard_normal() / math.sqrt(pinned + 4.0))
-            proposed, moves = local[members], np.empty(len(members))
-            log_ratio = stretch_group(ratio, strength, flat[members], proposed, moves)
-            log_ratio += math.log(ratio**0.5 * (scale**2 + overall) / (scale**2 + overall * ratio))
-            change = np.zeros(flat.size)
-            change[members] = moves
-            if decide(change.reshape(deviations.shape), log_ratio):
-                flat += change
-                local[members] = proposed
-                state[self.key][number] *= ratio
+        members, local = self.members[group], state[self.local_key].reshape(-1)
+        overall, square = float(state[self.key][group]), self.scales[group] ** 2
+        ratio, log_ratio, moved, change = stretch_group(
+            rng.standard_normal(), members, information.ravel(), self.base.ravel(), overall,
+            self.horseshoe, deviations.ravel(), local,
+        )  # fmt: skip
+        log_ratio += math.log(ratio**0.5 * (square + overall) / (square + overall * ratio))
+        change = change.reshape(deviations.shape)
+        if gains(change, -rng.standard_exponential() - log_ratio):
+            deviations += change
+            local[members] = moved
+            state[self.key][group] *= ratio

@@ -22,7 +22,7 @@ from svcli.kernels.simultaneous import (
     feature_moments,
 )
 from svcli.samplers.observed_volatility import ObservedVolatility
-from svcli.samplers.parts import Draws, Impact, State, View, stored_view
+from svcli.samplers.parts import ALL, Dates, Draws, Impact, State, View, stored_view
 from svcli.samplers.triangular_impact import TriangularImpact, TriangularPrior
 from svcli.spec.section import Section
 
@@ -58,6 +58,8 @@ def economic_rows(impact: Array, effect: Array) -> Array:
 
 class SimultaneousImpact(Impact):
     """`free` names those of `effect` and `feedback` that are not held at zero."""
+
+    unit_determinant = True
 
     def __init__(
         self,
@@ -136,9 +138,9 @@ class SimultaneousImpact(Impact):
             slide(rng, moments, inverse_sd, self.prior, links)
             state["log_variance"] += (links.level - before)[:, None]
 
-    def matrices(self, draws: Draws) -> Array:
+    def matrices(self, draws: Draws, dates: Dates = ALL) -> Array:
         rows = economic_rows(draws["impact"], draws["effect"])
-        inverse_sd = 1.0 / self.volatility.economic_sds(draws)
+        inverse_sd = 1.0 / self.volatility.economic_sds(draws, dates)
         last = np.eye(self.panel.size)[-1] - (draws["feedback"][:, None] * inverse_sd) @ rows
         return np.concatenate([rows[:, None].repeat(last.shape[1], 1), last[:, :, None]], axis=2)
 

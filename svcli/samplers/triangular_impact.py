@@ -7,7 +7,7 @@ from pydantic import Field, PositiveFloat
 from svcli.arrays import Array
 from svcli.kernels.impact_rows import draw_triangular_rows, weighted_grams
 from svcli.samplers.panel import Panel
-from svcli.samplers.parts import Draws, Impact, State, View
+from svcli.samplers.parts import ALL, Dates, Draws, Impact, State, View
 from svcli.spec.section import Section
 
 
@@ -26,6 +26,8 @@ def below_diagonal_in_own_units(panel: Panel, impact: Array) -> Array:
 
 
 class TriangularImpact(Impact):
+    unit_determinant = True
+
     def __init__(self, panel: Panel, prior: TriangularPrior) -> None:
         super().__init__(panel)
         self._variances = np.full((panel.size, panel.size), prior.variance)
@@ -48,7 +50,7 @@ class TriangularImpact(Impact):
         grams = weighted_grams(state["residuals"], precision)
         draw_triangular_rows(rng, grams, self.variances(state), state["impact"])
 
-    def matrices(self, draws: Draws) -> Array:
+    def matrices(self, draws: Draws, dates: Dates = ALL) -> Array:
         return draws["impact"][:, None]
 
     def parameters(self) -> dict[str, View]:

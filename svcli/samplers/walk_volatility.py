@@ -8,7 +8,7 @@ from svcli.arrays import Array
 from svcli.kernels.walk_paths import draw_walk_block, draw_walks, shift_levels
 from svcli.samplers.drift import BlockPrior, Drift, DriftPrior
 from svcli.samplers.panel import Panel, lagged
-from svcli.samplers.parts import Draws, State, View, Volatility
+from svcli.samplers.parts import ALL, Dates, Draws, State, View, Volatility
 from svcli.samplers.training import estimate
 
 _SMOOTHING = 0.05  # the share of the sample over which squared residuals are averaged
@@ -119,8 +119,8 @@ class WalkVolatility(Volatility):
         moved = -rng.standard_exponential(len(rows)) < gain
         level[moved], loadings[moved] = proposal[moved, 0], proposal[moved, 1:]
 
-    def log_variances(self, draws: Draws) -> Array:
-        return self.drift.values(draws)
+    def log_variances(self, draws: Draws, dates: Dates = ALL) -> Array:
+        return self.drift.values(draws, dates)
 
     def forward(self, draws: Draws, horizon: int, rng: Generator) -> Array:
         return self.drift.forward(draws, horizon, rng)

@@ -179,10 +179,14 @@ class _Reader:
         return merged | written
 
 
+def marked_encoding(raw: bytes) -> str | None:
+    """UTF-16 or UTF-32, if a byte order mark says so."""
+    return next((encoding for mark, encoding in _MARKS if raw.startswith(mark)), None)
+
+
 def _decode(raw: bytes, name: str) -> str:
-    marked = next((encoding for mark, encoding in _MARKS if raw.startswith(mark)), None)
     unmarked = {0: "utf-16-be", 1: "utf-16-le"}.get(raw.find(b"\0"), "utf-8-sig")
-    text = raw.decode(marked or unmarked, errors="replace")
+    text = raw.decode(marked_encoding(raw) or unmarked, errors="replace")
     for number, line in enumerate(text.splitlines(), 1):
         if "\ufffd" in re.split(r"(?:^|\s)#", line)[0]:  # a comment may be in any code page
             raise InputError(f"{name}, line {number}: not UTF-8 text. Save the file as UTF-8.")

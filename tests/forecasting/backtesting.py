@@ -4,6 +4,7 @@ import numpy as np
 
 from svcli.runs.backtest import backtest
 from svcli.runs.backtest_file import Backtest
+from svcli.runs.execution import Execution
 from svcli.runs.schedule import Schedule
 from tests.building import make_model, noise
 
@@ -17,7 +18,7 @@ def small_model(values=None, model="oi-var-sv", **keys):
 
 def run(path, model=None, schedule=SCHEDULE, **options):
     options = options if "scheduler" in options else {"jobs": 1} | options
-    backtest(model or small_model(), schedule, path, **options)
+    backtest(model or small_model(), schedule, path, Execution(**options))
     return Backtest.read(path)
 
 

@@ -11,6 +11,7 @@ import pytest
 
 from svcli.errors import RunError
 from svcli.runs import cluster
+from svcli.runs.execution import Execution
 from svcli.runs.fit import fit
 from tests.forecasting.backtesting import SCHEDULE, assert_same, run, small_model
 
@@ -50,7 +51,7 @@ def start(tmp_path_factory):
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(start, tmp_path):
     model, schedule = small_model(), replace(SCHEDULE, first_origin=28)
     local = run(tmp_path / "local.h5", model, schedule)
-    fit(model, tmp_path / "local-run.h5", jobs=1)
+    fit(model, tmp_path / "local-run.h5", Execution(jobs=1))
     scheduler, address = start(distributed.Scheduler, port=0)
     doomed, _ = [start(distributed.Worker, address, nthreads=1)[0] for _ in range(2)]
 
@@ -62,7 +63,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(start, tmp_path):
     assert doomed.exitcode == -9
     assert_same(remote, local)
 
-    fit(model, tmp_path / "remote-run.h5", scheduler=address)
+    fit(model, tmp_path / "remote-run.h5", Execution(scheduler=address))
     with (
         h5py.File(tmp_path / "local-run.h5") as one,
         h5py.File(tmp_path / "remote-run.h5") as other,

@@ -4,19 +4,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from svcli.kernels.banded import draw_banded_normal, factor_band
+from svcli.runs.chain import make_generator
 
 
 @given(st.integers(1, 25), st.integers(0, 12), st.integers(0, 2**32))
 def test_a_draw_equals_the_dense_one(size, width, seed):
-    rng = np.random.default_rng(seed)
+    rng = make_generator(seed)
     root = np.triu(np.tril(0.3 * rng.standard_normal((size, size)), -1), -width) + np.eye(size)
     precision, shift = root @ root.T, rng.standard_normal(size)
     band = np.full((size, width + 1), np.nan)
     for i, j in zip(*np.nonzero(root), strict=True):
         band[i, width - i + j] = precision[i, j]
-    noise = np.random.default_rng(1).standard_normal(size)
+    noise = make_generator(1).standard_normal(size)
     expected = np.linalg.solve(precision, shift) + np.linalg.solve(root.T, noise)
-    draw_banded_normal(np.random.default_rng(1), band, shift)
+    draw_banded_normal(make_generator(1), band, shift)
     np.testing.assert_allclose(shift, expected, rtol=1e-7, atol=1e-8)
 
 

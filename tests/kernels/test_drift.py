@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from scipy import linalg, stats
 
 from svcli.kernels import drift_covariance, drift_design, drift_filter, products, walk_paths
+from svcli.runs.chain import make_generator
 
 seeds, sizes = st.integers(0, 2**32), st.integers(1, 5)
 
@@ -22,7 +23,7 @@ def differences(persistence, periods):
 
 @given(st.integers(0, 9), st.integers(0, 9), st.integers(0, 9), st.booleans(), seeds)
 def test_products_of_views(rows, inner, columns, flip, seed):
-    left, right, out = np.random.default_rng(seed).standard_normal((3, 10, 10))
+    left, right, out = make_generator(seed).standard_normal((3, 10, 10))
     left = left[:inner, :rows] if flip else left[:rows, :inner]
     right, expected = right[:inner, :columns], out.copy()
     expected[:rows, :columns] -= 2.0 * (left.T if flip else left) @ right
@@ -32,7 +33,7 @@ def test_products_of_views(rows, inner, columns, flip, seed):
 
 @given(sizes, sizes, sizes, st.booleans(), seeds)
 def test_the_whitened_var_is_the_kronecker_design(size, width, periods, drifts, seed):
-    rng = np.random.default_rng(seed)
+    rng = make_generator(seed)
     impact = rng.standard_normal((size, size, periods if drifts else 1))
     precision = rng.uniform(0.5, 2, (size, periods))
     regressors, values = rng.standard_normal((periods, width)), rng.standard_normal((periods, size))
@@ -47,13 +48,13 @@ def test_the_whitened_var_is_the_kronecker_design(size, width, periods, drifts, 
 @given(st.integers(0, 4), st.sampled_from([0, 1, 3, 13]), sizes, sizes, st.booleans(), seeds)
 @example(2, 13, 3, 4, False, 0)
 def test_the_smoother_is_the_dense_perturbed_regression(size, rank, each, periods, starts, seed):
-    rng, count = np.random.default_rng(seed), each * periods
+    rng, count = make_generator(seed), each * periods
     design, projected = rng.standard_normal((count, size)), rng.standard_normal((count, rank))
     targets, anchor = rng.standard_normal(count), rng.standard_normal(size)
     whitener, root = lower_root(rng, size), lower_root(rng, rank)
     start_root, persistence = starts * lower_root(rng, rank), rng.uniform(-1, 1, rank)
     level, path = drift_filter.draw_states(
-        np.random.default_rng(1), design, projected, targets, whitener, anchor, start_root, root,
+        make_generator(1), design, projected, targets, whitener, anchor, start_root, root,
         persistence, periods,
     )  # fmt: skip
 
@@ -68,7 +69,7 @@ def test_the_smoother_is_the_dense_perturbed_regression(size, rank, each, period
             [np.zeros((size, shocks)), whitener],
         ]
     )
-    noise = np.random.default_rng(1).standard_normal(len(regressors))
+    noise = make_generator(1).standard_normal(len(regressors))
     expected = np.linalg.lstsq(regressors, np.r_[np.zeros(shocks), targets, anchor] + noise)[0]
     np.testing.assert_allclose(level, expected[shocks:], atol=1e-8)
     np.testing.assert_allclose(path.ravel(), to_path @ expected[:shocks], atol=1e-8)
@@ -76,20 +77,20 @@ def test_the_smoother_is_the_dense_perturbed_regression(size, rank, each, period
 
 @given(sizes, sizes, sizes, seeds)
 def test_loadings_are_drawn_from_their_dense_conditionals(size, rank, periods, seed):
-    rng = np.random.default_rng(seed)
+    rng = make_generator(seed)
     design, targets = rng.standard_normal((2 * periods, size)), rng.standard_normal(2 * periods)
     factors, mean = rng.standard_normal((rank, periods)), rng.standard_normal(size)
     first, others = (root @ root.T for root in (lower_root(rng, size), lower_root(rng, size)))
     level, loadings = rng.standard_normal(size), rng.standard_normal((size, rank))
     point = np.r_[level, loadings.T.ravel()]
     drift_filter.draw_loadings(
-        np.random.default_rng(1), design, targets, factors, mean, first, others, level, loadings
+        make_generator(1), design, targets, factors, mean, first, others, level, loadings
     )
 
     whole = np.hstack([design * np.repeat(f, 2)[:, None] for f in (np.ones(periods), *factors)])
     precision = whole.T @ whole + linalg.block_diag(first, *[others] * rank)
     shift, axes = whole.T @ targets + np.r_[first @ mean, np.zeros(size * rank)], np.eye(rank + 1)
-    noise = np.random.default_rng(1)
+    noise = make_generator(1)
     for axis in [*(axes[1:] - np.outer(factors.mean(axis=1), axes[0])), axes[0]]:
         along = np.kron(axis[:, None], np.eye(size))
         root = np.linalg.cholesky(along.T @ precision @ along)
@@ -99,7 +100,7 @@ def test_loadings_are_drawn_from_their_dense_conditionals(size, rank, periods, s
 
 
 def test_the_root_is_that_of_an_inverse_wishart():
-    rng = np.random.default_rng(0)
+    rng = make_generator(0)
     root = lower_root(rng, 3)
     scale = root @ root.T
     roots = np.array(
@@ -113,7 +114,7 @@ def test_the_root_is_that_of_an_inverse_wishart():
 
 def test_moves_of_the_root_keep_its_prior_where_the_data_say_nothing():
     """At a rank above the number of columns that a sweep moves."""
-    rng, rank, periods = np.random.default_rng(0), 5, 4
+    rng, rank, periods = make_generator(0), 5, 4
     scale_root, basis = lower_root(rng, rank), np.eye(rank)
     before, after = np.empty((2, 1500, rank + 1, rank))
     for first, last in zip(before, after, strict=True):
@@ -137,7 +138,7 @@ def test_moves_of_the_root_keep_its_prior_where_the_data_say_nothing():
 
 @given(sizes, sizes, st.integers(2, 6), st.floats(-1, 1), seeds)
 def test_the_mass_is_prior_precision_plus_information(size, rank, periods, persistence, seed):
-    rng, rank = np.random.default_rng(seed), min(rank, size)
+    rng, rank = make_generator(seed), min(rank, size)
     columns = rng.standard_normal((rank, size))
     columns = walk_paths._principal_axes(columns) @ columns
     below, spread, border, corner = walk_paths._factor_mass(columns, 0.7, persistence, periods)
@@ -161,7 +162,7 @@ def test_the_mass_is_prior_precision_plus_information(size, rank, periods, persi
 
 @given(sizes, sizes, st.integers(2, 6), st.floats(-1, 1), seeds)
 def test_the_density_of_log_variances_and_its_slope(size, rank, periods, persistence, seed):
-    rng = np.random.default_rng(seed)
+    rng = make_generator(seed)
     shocks, mean = rng.standard_normal((size, periods)), rng.standard_normal(size)
     loadings = 0.2 * rng.standard_normal((size, rank))
 

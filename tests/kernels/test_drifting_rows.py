@@ -10,20 +10,21 @@ from svcli.kernels.drifting_rows import (
     move_whole_row,
     turn_rows,
 )
+from svcli.runs.chain import make_generator
 
 SEEDS, SIZES, PERIODS = st.integers(0, 10**6), st.integers(1, 4), st.integers(2, 7)
 
 
 @given(SEEDS, SIZES, PERIODS)
 def test_duals_are_the_columns_of_each_dates_inverse(seed, size, periods):
-    paths = np.random.default_rng(seed).standard_normal((size, periods, size))
+    paths = make_generator(seed).standard_normal((size, periods, size))
     inverses = np.linalg.inv(paths.swapaxes(0, 1))
     np.testing.assert_allclose(dual_paths(paths), inverses.transpose(2, 0, 1), rtol=1e-7)
 
 
 @given(SEEDS, SIZES, PERIODS)
 def test_the_expansion_is_that_of_the_dense_density(seed, size, periods):
-    rng = np.random.default_rng(seed)
+    rng = make_generator(seed)
     dual, residuals, path = rng.standard_normal((3, periods, size))
     variance, drift, other_drift = rng.lognormal(size=(3, size))
     precision, mean = rng.lognormal(size=periods), rng.standard_normal(size)
@@ -60,7 +61,7 @@ SHAPE, SCALE = 3.0, 0.3
 
 def largest_shift(move, count=1500, periods=5, repeats=4):
     """A move that is right leaves exact draws of the joint distribution exact: the largest |z|."""
-    rng, mean, variance = np.random.default_rng(0), np.eye(2), np.array([0.5, 1.0])
+    rng, mean, variance = make_generator(0), np.eye(2), np.array([0.5, 1.0])
     drifts = SCALE / rng.gamma(SHAPE, size=(count, 2, 2))
     steps = rng.normal(0.0, np.sqrt(drifts)[:, :, None], (count, 2, periods, 2))
     steps[:, :, 0] = rng.normal(mean, np.sqrt(variance), (count, 2, 2))

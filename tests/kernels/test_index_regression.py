@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 from scipy.linalg import block_diag
 
 from svcli.kernels.index_regression import correlated_groups, group_information, weight_products
+from svcli.runs.chain import make_generator
 
 SEEDS, SMALL = st.integers(0, 10**6), st.integers(1, 4)
 
@@ -19,7 +20,7 @@ def errors(rng, size, periods, drifting):
 
 @given(SEEDS, SMALL, SMALL, SMALL, st.booleans())
 def test_group_information_is_that_of_the_stacked_regression(seed, count, width, periods, drifting):
-    rng = np.random.default_rng(seed)
+    rng = make_generator(seed)
     impact, precision, whitener = errors(rng, 4, periods, drifting)
     design, group = rng.standard_normal((count, width, periods)), rng.permutation(4)[:count]
     stacked = [np.eye(4)[:, group] @ block_diag(*design[:, None, :, t]) for t in range(periods)]
@@ -30,7 +31,7 @@ def test_group_information_is_that_of_the_stacked_regression(seed, count, width,
 
 @given(SEEDS, SMALL, SMALL, SMALL, st.booleans())
 def test_weight_products_are_those_of_the_stacked_regression(seed, size, lags, rank, drifting):
-    rng, periods = np.random.default_rng(seed), 5
+    rng, periods = make_generator(seed), 5
     impact, precision, whitener = errors(rng, size, periods, drifting)
     loadings, shocks = rng.standard_normal((size, lags, rank)), rng.standard_normal((size, periods))
     past = rng.standard_normal((lags + 1, size, periods))
@@ -45,7 +46,7 @@ def test_weight_products_are_those_of_the_stacked_regression(seed, size, lags, r
 
 
 def test_the_most_correlated_equations_share_a_group():
-    rng = np.random.default_rng(0)
+    rng = make_generator(0)
     residuals = rng.standard_normal((200, 3))[:, [0, 1, 2, 1, 0]] * [1, 1, 1, -5, 1]
     residuals += 0.3 * rng.standard_normal((200, 5))
     assert [group.tolist() for group in correlated_groups(residuals, 2)] == [[0, 4], [1, 3], [2]]

@@ -15,7 +15,7 @@ cases = given(st.integers(0, 10**6), st.integers(1, 4), st.integers(2, 12))
 
 class Case:
     def __init__(self, seed, size, periods):
-        rng = np.random.default_rng(seed)
+        rng = make_generator(seed)
         self.size, self.periods = size, periods
         self.residuals = rng.normal(size=(size + 1, periods))
         self.inverse_sd = rng.lognormal(0, 0.5, (size, periods))
@@ -137,15 +137,17 @@ def test_the_density_on_the_ridge_has_the_right_jacobian(seed, size, periods):
 
 
 @given(st.integers(0, 10**6), st.integers(2, 12), st.floats(-3, 3))
-def test_the_likelihood_of_a_path_and_its_gradient(seed, periods, ratio):
-    signed, rest, path = np.random.default_rng(seed).normal(size=(3, periods))
+def test_the_density_of_a_path_and_its_gradient(seed, periods, ratio):
+    signed, rest, path = make_generator(seed).normal(size=(3, periods))
 
     def plain(x):
-        own = stats.norm.logpdf(signed, 0, np.exp(x / 2))
-        return own + stats.norm.logpdf(rest, ratio * signed * np.exp(-x / 2)) + np.log(2 * np.pi)
+        own = stats.norm.logpdf(signed, 0, np.exp(x / 2)) + np.log(2 * np.pi)
+        innovations = np.append(0.6 * x[0], x[1:] - 0.8 * x[:-1])
+        other = stats.norm.logpdf(rest, ratio * signed * np.exp(-x / 2))
+        return (own + other - innovations**2 / 0.6).sum()
 
-    pulls = np.empty(periods)
-    found = feedback_paths.log_likelihood(signed, rest, ratio, path, pulls)
-    assert found == pytest.approx(plain(path).sum())
-    slopes = (plain(path + 1e-6) - plain(path - 1e-6)) / 2e-6
-    np.testing.assert_allclose(0.5 * (pulls - 1), slopes, atol=1e-5)
+    gradient = np.empty(periods)
+    found = feedback_paths.log_density(signed, rest, ratio, 0.8, 0.3, path, gradient)
+    assert found == pytest.approx(plain(path))
+    slopes = [(plain(path + step) - plain(path - step)) / 2e-6 for step in 1e-6 * np.eye(periods)]
+    np.testing.assert_allclose(gradient, slopes, atol=1e-5)

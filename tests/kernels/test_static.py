@@ -6,16 +6,31 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
-from svcli.kernels import ar1, common_paths, dense, horseshoe, impact_rows, markov, regression
+from svcli.kernels import (
+    ar1,
+    common_paths,
+    dense,
+    hamiltonian,
+    horseshoe,
+    impact_rows,
+    markov,
+    regression,
+)
 from svcli.kernels import volatility_paths as paths
 from svcli.kernels.elementary import exp_in_place
-from svcli.kernels.jit import on_compilation, source_key
+from svcli.kernels.lanes import padded_length
 from svcli.kernels.mixture import draw_mixture_paths
 from svcli.kernels.scalar_draws import draw_absolute_normal, draw_truncated_normal
 from svcli.kernels.stability import is_stable, spectral_radius
 from svcli.runs.chain import make_generator
+from svcli.samplers.regression import Regressors
 
 seeds = st.integers(0, 2**32)
+
+
+def pad(values):
+    periods = values.shape[-1]
+    return np.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, padded_length(periods) - periods)])
 
 
 def ar1_precision(periods, persistence, variance):
@@ -75,10 +90,10 @@ def test_a_rejection_sampler_stops_at_a_broken_input(broken):
         draw_absolute_normal(make_generator(0), broken, 5.0)
 
 
-@given(seeds, st.booleans(), st.booleans())
-def test_coefficient_scan_is_the_dense_gibbs_scan(seed, drifting, backward):
+@given(seeds, st.booleans(), st.sampled_from([12, 70]))
+def test_coefficient_scan_is_the_dense_gibbs_scan(seed, drifting, periods):
     """With the same normals, against conditionals of the full Kronecker precision."""
-    rng, size, count, periods = make_generator(seed, 1), 3, 5, 12
+    rng, size, count = make_generator(seed, 1), 3, 5
     design, targets = rng.standard_normal((count, periods)), rng.standard_normal((size, periods))
     impact = rng.standard_normal((size, size, periods if drifting else 1))
     precision = rng.lognormal(size=(size, periods))
@@ -91,7 +106,9 @@ def test_coefficient_scan_is_the_dense_gibbs_scan(seed, drifting, backward):
     joint = joint + np.diag(1 / variances.ravel())
     shift = np.einsum("abt,bt,kt->ak", inverse_covariance, targets, design).ravel()
 
-    expected, normals, step = start.ravel().copy(), make_generator(seed), -1 if backward else 1
+    expected, normals = start.ravel().copy(), make_generator(seed)
+    backward = normals.random() < 0.5
+    step = -1 if backward else 1
     strong = (information * variances > regression.BLOCK_THRESHOLD).ravel()
     for row in np.arange(15).reshape(size, count)[::step, ::step]:
         block, singles = [row[strong[row]]], list(row[~strong[row], None])
@@ -105,31 +122,41 @@ def test_coefficient_scan_is_the_dense_gibbs_scan(seed, drifting, backward):
     def shocks_of(coefficients):
         return np.einsum("jat,at->jt", full, targets - coefficients @ design).copy()
 
-    drawn, shocks = start.copy(), shocks_of(start)
+    regressors = Regressors(np.arange(count), np.zeros(count, int), periods)
+    regressors.fill(0, design)
+    np.testing.assert_allclose(regressors.fitted(start), start @ design, atol=1e-12)
+    drawn, shocks = start.copy(), pad(shocks_of(start))
+    known = regressors.design, pad(impact) if drifting else impact, pad(precision)
+    weights = pad(np.einsum("aat->at", inverse_covariance))
     regression.draw_coefficients(
-        make_generator(seed), design, design.astype(np.float32), impact, precision,
-        np.einsum("aat->at", inverse_covariance).copy(), information, variances,
-        drawn, shocks, backward,
-    )  # fmt: skip
+        make_generator(seed), *known, weights, information, variances, drawn, shocks
+    )
     np.testing.assert_allclose(drawn.ravel(), expected, atol=2e-5)
-    np.testing.assert_allclose(shocks, shocks_of(drawn), atol=1e-4)
+    np.testing.assert_allclose(shocks[:, :periods], shocks_of(drawn), atol=1e-4)
+
+    change = 0.01 * rng.standard_normal(drawn.shape)
+    gain = 0.5 * np.vdot(precision, shocks_of(drawn) ** 2 - shocks_of(drawn + change) ** 2)
+    assert not regression.try_change(*known, shocks, change, gain + 1e-3)
+    assert regression.try_change(*known, shocks, change, gain - 1e-3)
+    np.testing.assert_allclose(shocks[:, :periods], shocks_of(drawn + change), atol=1e-4)
 
 
-@given(seeds, st.floats(0.2, 5))
-def test_stretch_is_reversible_with_the_right_jacobian(seed, ratio):
-    rng = make_generator(seed)
-    local, unit = rng.lognormal(0, 2, 6), rng.lognormal(0, 1, 6)
+@given(seeds, st.floats(-1.5, 1.5))
+def test_stretch_is_reversible_with_the_right_jacobian(seed, normal):
+    rng, ones = make_generator(seed), np.ones(6)
+    local, information = rng.lognormal(0, 2, 6), rng.lognormal(0, 1, 6)
 
-    def moved(factor, variances, signal):
-        variances, change = variances.copy(), np.empty(6)
-        gain = horseshoe.stretch_group(factor, signal, np.ones(6), variances, change)
-        return variances, change, gain
+    def moved(normal, overall, local):
+        return horseshoe.stretch_group(
+            normal, np.arange(6), information, ones, overall, True, ones, local
+        )
 
-    new, change, gain = moved(ratio, local, unit * local)
-    np.testing.assert_allclose(moved(1 / ratio, new, ratio * unit * new)[0], local)
+    ratio, gain, new, change = moved(normal, 1.0, local)
+    back, _, old, _ = moved(-normal, ratio, new)
+    np.testing.assert_allclose([ratio * back, *old], [1, *local])
     np.testing.assert_allclose(1 + change, np.sqrt(ratio * new / local))
     nudged = local * (1 + 1e-7)
-    slopes = (moved(ratio, nudged, unit * nudged)[0] - new) / (nudged - local)
+    slopes = (moved(normal, 1.0, nudged)[2] - new) / (nudged - local)
     prior = stats.betaprime(0.5, 0.5).logpdf
     assert gain == pytest.approx((prior(new) - prior(local) + np.log(slopes)).sum(), abs=1e-4)
 
@@ -172,11 +199,15 @@ def test_ar1_density_and_its_factor(seed, periods, persistence, variance):
     assert (curvature[0], slope[0]) == pytest.approx(
         (precision.sum(), (precision @ path).sum()), abs=1e-6
     )
-    below, spread = np.empty(periods), np.empty(periods)
-    log_determinant = paths.factor_mass(persistence, variance, below, spread)
-    lower, mass = np.eye(periods) + np.diag(below[:-1], -1), precision + np.eye(periods) / 2
-    np.testing.assert_allclose(lower / spread @ lower.T, mass, atol=1e-6)
-    assert log_determinant == pytest.approx(np.linalg.slogdet(mass)[1], abs=1e-6)
+    below, pivot, last = hamiltonian.ar1_mass(persistence, variance, 0.5)
+    lower = np.eye(periods) + below * np.eye(periods, k=-1)
+    mass = lower * np.append(np.full(periods - 1, pivot), last) @ lower.T
+    np.testing.assert_allclose(mass[1:], (precision + np.eye(periods) / 2)[1:], atol=1e-6)
+
+
+def leap(rng, squares, persistence, variance, drawn):
+    prior = (0.0, 1.0, 1.0, 1.0, 1.0)  # only the stretches read it
+    paths.move_paths(rng, squares, prior, True, 0, persistence, variance, drawn)
 
 
 def test_a_path_is_exact_at_an_extreme_outlier():
@@ -184,9 +215,7 @@ def test_a_path_is_exact_at_an_extreme_outlier():
     rng, count = make_generator(4), 3000
     squares, drawn = np.array([1.0, 1600.0, 1.0]), np.zeros((count, 3))
     for _ in range(60):
-        paths.draw_paths(
-            rng, np.tile(squares, (count, 1)), np.full(count, 0.9), np.full(count, 0.1), drawn
-        )
+        leap(rng, np.tile(squares, (count, 1)), np.full(count, 0.9), np.full(count, 0.1), drawn)
     grid = np.stack(np.meshgrid(*[np.linspace(1, 7, 70)] * 3, indexing="ij"), axis=-1)
     logs = np.einsum("...a,ab,...b", grid, ar1_precision(3, 0.9, 0.1), grid)
     weights = np.exp(-0.5 * (logs + (grid + squares * np.exp(-grid)).sum(axis=-1)))
@@ -198,7 +227,7 @@ def test_the_mixture_agrees_with_the_exact_draw_on_ordinary_shocks():
     squares, law = np.tile([0.1, 4.0, 1.0, 0.01], (count, 1)), (np.full(count, 0.8), np.ones(count))
     exact, approximate = np.zeros((2, count, 4))
     for _ in range(20):
-        paths.draw_paths(rng, squares, *law, exact)
+        leap(rng, squares, *law, exact)
         draw_mixture_paths(rng, np.log(squares), *law, approximate)
     np.testing.assert_allclose(approximate.mean(axis=0), exact.mean(axis=0), atol=0.08)
     np.testing.assert_allclose(np.cov(approximate.T), np.cov(exact.T), atol=0.12)
@@ -214,8 +243,8 @@ def test_stretching_paths_keeps_the_joint_distribution():
     for t in range(1, periods):
         drawn[:, t] += persistence * drawn[:, t - 1]
     squares, before = np.exp(drawn) * rng.normal(size=drawn.shape) ** 2, variance.copy()
-    for _ in range(10):
-        paths.stretch_paths(rng, squares, prior, persistence, variance, drawn)
+    for turn in range(6):
+        paths.move_paths(rng, squares, prior, turn % 2 == 0, 2, persistence, variance, drawn)
     assert np.mean(variance != before) > 0.9
     assert stats.kstest(persistence, law.cdf).pvalue > 1e-3
     assert stats.kstest(variance, stats.invgamma(3.0, scale=0.5).cdf).pvalue > 1e-3
@@ -224,29 +253,27 @@ def test_stretching_paths_keeps_the_joint_distribution():
 @given(seeds, st.integers(1, 3), st.integers(0, 2))
 def test_density_of_the_common_paths(seed, blocks, lags):
     rng, periods, size = make_generator(seed), 5, blocks * (lags + 1)
-    roots = rng.normal(size=(periods, 3, size + 1, size + 1))
-    forms = 0.1 * roots @ roots.swapaxes(2, 3)
-    loadings, counts = 0.3 * rng.normal(size=(2, blocks)), rng.random((periods, 2))
-    shocks = (
-        loadings,
-        counts,
-        *(x.copy() for x in (forms[:, :2, 0, 0], forms[:, :2, 0, 1:], forms[:, :2, 1:, 1:])),
-    )
+    shocks, effects = rng.normal(size=(4, periods)), 0.5 * rng.normal(size=(4, size))
+    precision, loadings = rng.random((4, periods)), 0.3 * rng.normal(size=(2, blocks))
+    members = rng.integers(0, 2, (4, periods), np.int8)
+    groups = common_paths.group_shocks(shocks, effects, precision, members, loadings)
+    roots, weights = rng.normal(size=(periods, size + 1, size + 1)), rng.random(periods)
+    forms = 0.1 * roots @ roots.swapaxes(1, 2)
     band, shift = np.zeros((periods * blocks, size)), np.zeros(periods * blocks)
-    common_paths.add_windows(forms[:, 2, 1:, 1:].copy(), forms[:, 2, 0, 1:].copy(), 0, band, shift)
+    common_paths.add_form(forms[:, *np.tril_indices(size + 1)].T.copy(), weights, band, shift)
 
     def plain(path):
-        padded, total = np.append(np.zeros(size - blocks), path), 0.5 * forms[:, 2, 0, 0].sum()
+        padded, total = np.append(np.zeros(size - blocks), path), 0.5 * forms[:, -1, -1] @ weights
         for t in range(periods):
-            window = np.append(-1.0, padded[t * blocks : t * blocks + size])
-            fits, levels = forms[t] @ window @ window, loadings @ window[-blocks:]
-            total -= 0.5 * (counts[t] @ levels + fits[:2] @ np.exp(-levels) + fits[2])
+            window = padded[t * blocks : t * blocks + size]
+            levels, bordered = (loadings @ window[-blocks:])[members[:, t]], np.append(window, 1)
+            fits = precision[:, t] * (shocks[:, t] - effects @ window) ** 2 * np.exp(-levels)
+            total -= 0.5 * ((levels + fits).sum() + weights[t] * bordered @ forms[t] @ bordered)
         return total
 
     path, gradient = 0.5 * rng.normal(size=len(shift)), np.empty(len(shift))
-    assert common_paths.log_density(path, band, shift, shocks, gradient) == pytest.approx(
-        plain(path)
-    )
+    found = common_paths.log_density(path, band, shift, groups, gradient)
+    assert found == pytest.approx(plain(path))
     slopes = [(plain(path + step) - plain(path - step)) / 2e-6 for step in 1e-6 * np.eye(len(path))]
     np.testing.assert_allclose(gradient, slopes, atol=1e-5)
 
@@ -272,25 +299,3 @@ def test_stability(seed, size, lags, radius):
     matrices = make_generator(seed).normal(size=(size, size * lags))
     matrices *= np.repeat((radius / spectral_radius(matrices)) ** np.arange(1, lags + 1), size)
     assert is_stable(matrices) == (radius < 1)
-
-
-def test_the_cache_key_follows_a_callee(tmp_path, monkeypatch):
-    monkeypatch.setattr("svcli.kernels.jit._KERNELS", tmp_path)
-    (tmp_path / "caller.py").write_text("from svcli.kernels.callee import f\n")
-    keys = set()
-    for body in ("f = 1", "f = 2"):
-        (tmp_path / "callee.py").write_text(body)
-        source_key.cache_clear()
-        keys.add(source_key(tmp_path / "caller.py"))
-    assert len(keys) == 2
-
-
-def test_compilation_is_announced_once():
-    import numba
-
-    notices, double = [], numba.njit(lambda x: 2 * x)
-    with on_compilation(lambda: notices.append("first")):
-        double(1), double(1.0)
-    with on_compilation(lambda: notices.append("again")):
-        double(1)
-    assert notices == ["first"]

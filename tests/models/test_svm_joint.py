@@ -38,7 +38,7 @@ def test_it_fails_without_the_normalizing_term_of_the_variance(monkeypatch):
     exact = common_volatility.draw_common_path
 
     def dropped(rng, mass, band, shift, shocks, path):
-        return exact(rng, mass, band, shift, (shocks[0], 0 * shocks[1], *shocks[2:]), path)
+        return exact(rng, mass, band, shift, shocks._replace(counts=0 * shocks.counts), path)
 
     monkeypatch.setattr(common_volatility, "draw_common_path", dropped)
     assert_wrong(tiny(), **EFFORT)

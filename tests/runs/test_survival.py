@@ -17,6 +17,7 @@ from svcli.errors import InputError, RunError
 from svcli.models.registry import load_model
 from svcli.runs import fit as fitting
 from svcli.runs import store
+from svcli.runs.execution import Execution
 from svcli.runs.fit import fit
 from svcli.runs.hdf5 import Writer
 from svcli.runs.run import Run
@@ -66,7 +67,7 @@ def _alive(process):
 @pytest.fixture(scope="module")
 def whole(tmp_path_factory):
     path = tmp_path_factory.mktemp("whole") / "run.h5"
-    fit(model(sampler=LONG), path, jobs=1)
+    fit(model(sampler=LONG), path, Execution(jobs=1))
     return path
 
 
@@ -101,7 +102,7 @@ def test_twenty_kills_at_random_moments_change_nothing(whole, tmp_path):
         if path.exists():
             seen.add(assert_part_of(path, whole))
     assert len(seen) > 3
-    fit(built, path, resume=True)
+    fit(built, path, Execution(resume=True))
     assert_part_of(path, whole, complete=True)
     assert [file.name for file in tmp_path.iterdir()] == ["run.h5"]
 
@@ -166,7 +167,7 @@ def test_a_full_disk_keeps_the_draws_and_a_torn_checkpoint_is_passed_over(
     with h5py.File(path, "r+") as file:
         for chain in (0, 1):
             file["checkpoint/state"][chain, chain, 500:510] = 7
-    fit(model(sampler=LONG), path, resume=True)
+    fit(model(sampler=LONG), path, Execution(resume=True))
     assert_part_of(path, whole, complete=True)
 
 
@@ -178,10 +179,10 @@ def test_an_extended_run_is_the_longer_run(tmp_path, monkeypatch, name):
     if keys:
         keys["data"] = {"source": "builtin:fred-md", "start": "2021-06"}  # with missing cells
     short, long = (model(name, sampler={"warmup": 10, "draws": draws}, **keys) for draws in (4, 9))
-    fit(long, tmp_path / "long.h5", jobs=2)
+    fit(long, tmp_path / "long.h5", Execution(jobs=2))
     monkeypatch.setattr(fitting, "STRETCH_SECONDS", 1e-9)
-    fit(short, tmp_path / "run.h5", jobs=1)
-    fit(long, tmp_path / "run.h5", resume=True)
+    fit(short, tmp_path / "run.h5", Execution(jobs=1))
+    fit(long, tmp_path / "run.h5", Execution(resume=True))
     assert_part_of(tmp_path / "run.h5", tmp_path / "long.h5", complete=True)
 
 
@@ -200,7 +201,7 @@ def test_an_extended_run_is_the_longer_run(tmp_path, monkeypatch, name):
 def test_another_model_or_other_data_cannot_resume(whole, change, message):
     before = whole.read_bytes()
     with pytest.raises(InputError, match=message):
-        fit(model(**{"sampler": LONG} | change), whole, resume=True)
+        fit(model(**{"sampler": LONG} | change), whole, Execution(resume=True))
     assert whole.read_bytes() == before
 
 

@@ -60,7 +60,7 @@ def _common_code(tables: Sequence[Table], frequency: str | None) -> str:
     return to_periods([friday], frequency or coarsest).freqstr
 
 
-class Panel:
+class Sources:
     """The sources of a spec, joined by date."""
 
     def __init__(
