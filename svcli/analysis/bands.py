@@ -16,7 +16,8 @@ from svcli.samplers.parts import Draws
 QUANTILES = (16.0, 50.0, 84.0)
 MAX_ROWS = 5_000_000
 
-_MEMORY_NUMBERS = 24_000_000  # more than this goes through a temporary file
+_EXACT_NUMBERS = 4_000_000  # more than this is held in single precision
+_MEMORY_NUMBERS = 40_000_000  # more than this goes through a temporary file
 _DISK_NUMBERS = 500_000_000  # more than this is thinned
 _BLOCK_NUMBERS = 8_000_000
 _TILE = 256
@@ -55,12 +56,12 @@ def by_cell(batches: Iterable[Array], count: int, cells: int) -> Iterator[Array]
     width = max(_BLOCK_NUMBERS // count, 1)
     filled = 0
     if count * cells <= _MEMORY_NUMBERS:
-        held = np.empty((count, cells))
+        held = np.empty((cells, count), float if count * cells <= _EXACT_NUMBERS else np.float32)
         for batch in batches:
-            held[filled : filled + len(batch)] = batch
+            held[:, filled : filled + len(batch)] = batch.astype(held.dtype, copy=False).T
             filled += len(batch)
         for first in range(0, cells, _TILE):
-            yield np.ascontiguousarray(held[:filled, first : first + _TILE].T)
+            yield held[first : first + _TILE, :filled]
         return
     with tempfile.TemporaryFile() as spill:
         for batch in batches:
@@ -99,14 +100,15 @@ def band_table(
     compute: Callable[[Draws], Array],
     quantiles: Sequence[float] = QUANTILES,
     working: int = 0,
+    layout: Sequence[str] = (),
 ) -> pd.DataFrame:
     """Bands of `compute`, which gives (D, *axes), or axes of one where it is constant.
 
-    It leaves out any draw that restrictions reject.
-
-    `working` is how many numbers it holds for each draw on the way, if more than it returns.
+    It leaves out any draw that restrictions reject. `layout` names its axes if their order is
+    another, and `working` is how many numbers it holds for each draw, if more than it returns.
     """
-    shape = tuple(len(labels) for labels in axes.values())
+    layout = layout or list(axes)
+    shape = tuple(len(axes[name]) for name in layout)
     cells = math.prod(shape)
     if not 0 < cells <= MAX_ROWS:
         sizes = " by ".join(f"{len(labels):,} {name}s" for name, labels in axes.items())
@@ -131,4 +133,6 @@ def band_table(
             )
 
     blocks = by_cell(batches(), run.count(every), cells)
-    return tidy(axes, join_blocks(describe(block, quantiles) for block in blocks))
+    columns = join_blocks(describe(block, quantiles) for block in blocks)
+    order = [layout.index(name) for name in axes]
+    return tidy(axes, {name: v.reshape(shape).transpose(order) for name, v in columns.items()})

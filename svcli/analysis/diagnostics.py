@@ -3,12 +3,21 @@
 Both take many quantities at once, as (cells, chains, draws).
 """
 
+from functools import lru_cache
+from statistics import NormalDist
+
 import numpy as np
-from scipy import fft, special
+from numpy import fft
 
 from svcli.arrays import Array
 
 FEWEST_DRAWS = 8
+
+
+@lru_cache(maxsize=2)
+def _scores_of_half_ranks(size: int) -> Array:
+    levels = (np.arange(2 * size) / 2 + 0.625) / (size + 0.25)
+    return np.array(list(map(NormalDist().inv_cdf, levels[:-1].tolist())))
 
 
 def _normal_scores(values: Array) -> Array:
@@ -22,9 +31,10 @@ def _normal_scores(values: Array) -> Array:
     differs[:, 1:-1] = ranked[:, 1:] != ranked[:, :-1]
     first = np.maximum.accumulate(places * differs[:, :-1], axis=1)
     from_end = np.maximum.accumulate(places * differs[:, :0:-1], axis=1)[:, ::-1]
-    table = special.ndtri((np.arange(2 * size) / 2 + 0.625) / (size + 0.25))
     scores = np.empty(flat.shape)
-    np.put_along_axis(scores, order, table[first + size - 1 - from_end], axis=1)
+    np.put_along_axis(
+        scores, order, _scores_of_half_ranks(size)[first + size - 1 - from_end], axis=1
+    )
     return scores.reshape(values.shape)
 
 
@@ -39,7 +49,7 @@ def _effective_size(scores: Array) -> Array:
     """By Geyer's initial monotone sequence."""
     _, chains, draws = scores.shape
     within, pooled = _variances(scores)
-    length = fft.next_fast_len(2 * draws, real=True)
+    length = min(odd << (-(-2 * draws // odd) - 1).bit_length() for odd in (1, 3, 5))  # quick
     spectrum = fft.rfft(scores - scores.mean(axis=2, keepdims=True), length)
     covariance = fft.irfft((spectrum.real**2 + spectrum.imag**2).mean(axis=1), length) / draws
     correlation = 1.0 - (within[:, None] - covariance[:, :draws]) / pooled[:, None]

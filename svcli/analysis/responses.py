@@ -90,11 +90,17 @@ def _table(
 
     def one(draws: Draws, date: int) -> Array:
         system = shocks.system(draws, np.array([date]))
-        return at_date(draws, date, system, columns, times)[:, first:, rows]
+        values = at_date(draws, date, system, columns, times)[:, None, first:]
+        return values[:, :, :, rows] if question.responses else values
+
+    def average(draws: Draws, dates: Array) -> Array:
+        if len(dates) == 1:
+            return one(draws, dates[0])
+        return np.asarray(sum(one(draws, t) for t in dates) / len(dates))
 
     def compute(draws: Draws) -> Array:
-        means = [sum(one(draws, t) for t in dates) / len(dates) for dates in periods.values()]
-        return shocks.identified(np.stack(means, axis=1)).transpose(0, 1, 4, 3, 2)
+        means = [average(draws, dates) for dates in periods.values()]
+        return shocks.identified(np.hstack(means) if len(means) > 1 else means[0])
 
     axes: dict[str, Sequence[Any]] = {
         "date": list(periods),
@@ -103,7 +109,8 @@ def _table(
         "horizon": range(first, question.horizon + 1),
     }
     working = 2 * (question.horizon + 2 * run.model.panel.lags) * len(responses) ** 2
-    return band_table(run, axes, compute, question.quantiles, working)
+    layout = ("date", "horizon", "response", "shock")
+    return band_table(run, axes, compute, question.quantiles, working, layout)
 
 
 def impulse_responses(
@@ -131,7 +138,7 @@ def variance_shares(run: Run, shocks: Shocks, question: Question) -> pd.DataFram
         impulses = system.loading
         if system.remainder is not None:
             impulses = np.concatenate([impulses, system.remainder], axis=-1)
-        responses = system.readout[:, None] @ propagate(system.lags, impulses, question.horizon + 1)
+        responses = system.read(propagate(system.lags, impulses, question.horizon + 1))
         parts = (_cumulated(responses, times) ** 2).cumsum(axis=1)
         parts = np.concatenate([parts[..., :named], parts[..., named:].sum(-1, keepdims=True)], -1)
         return np.asarray(parts[..., columns] / parts.sum(axis=-1, keepdims=True))

@@ -15,9 +15,10 @@ from svcli.kernels.dense import cholesky, draw_normal, gram, solve_lower, solve_
 from svcli.kernels.drift_covariance import draw_root, move_root_with_path
 from svcli.kernels.elementary import add_multiple, dot
 from svcli.kernels.jit import jit
+from svcli.kernels.lanes import DOUBLES, load, store
 from svcli.kernels.products import add_scaled_product, copy_into, product, transposed
 
-_BLAS_RANK = 12  # below it, plain loops beat the calls
+_BLAS_RANK = 32  # below it, plain loops beat the calls
 
 
 @jit
@@ -49,8 +50,9 @@ def _filter(
 ) -> Array:
     """Kalman-filter several series at once, an observation at a time (de Jong, 1991).
 
-    A row is [r zeros, the series]. It becomes [its covariance with f_t, its prediction errors],
-    over their standard deviation. Returns one over those. `start` is the variance of f_0.
+    A row is [r zeros, the series, zeros that fill its last register]. It becomes [its covariance
+    with f_t, its prediction errors], over their standard deviation. Returns one over those.
+    `start` is the variance of f_0.
     """
     count, rank = projected.shape
     each, width = count // periods, rows.shape[1]
@@ -61,26 +63,27 @@ def _filter(
         for j in range(width):
             growth[k * width + j] = _row_product(root, k, root, j) if j < rank else 0.0
             decay[k * width + j] = persistence[k] * (persistence[j] if j < rank else 1.0)
-    flat, scales = moments.reshape(rank * width), np.empty(count)
+    scales = np.empty(count)
     for first in range(0, count, each):
-        for j in range(flat.size):
-            flat[j] = decay[j] * flat[j] + growth[j]
+        for j in range(0, moments.size, DOUBLES):
+            store(moments, j, load(decay, j) * load(moments, j) + load(growth, j))
         if 1 < each < rank and rank >= _BLAS_RANK:
             today = slice(first, first + each)
             _update_together(projected[today], moments, rows[today], scales[today])
             continue
         for i in range(first, first + each):
-            for k in range(rank):
-                weight = projected[i, k]
-                for j in range(width):
-                    rows[i, j] += weight * moments[k, j]
+            for j in range(0, width, DOUBLES):
+                row = load(rows, i * width + j)
+                for k in range(rank):
+                    row += projected[i, k] * load(moments, k * width + j)
+                store(rows, i * width + j, row)
             scale = scales[i] = 1.0 / math.sqrt(1.0 + _row_product(projected, i, rows, i))
-            for j in range(width):
-                rows[i, j] *= scale
-            for k in range(rank):
-                weight = rows[i, k]
-                for j in range(width):
-                    moments[k, j] -= weight * rows[i, j]
+            for j in range(0, width, DOUBLES):
+                store(rows, i * width + j, scale * load(rows, i * width + j))
+            for j in range(0, width, DOUBLES):
+                row = load(rows, i * width + j)
+                for k in range(rank):
+                    store(moments, k * width + j, load(moments, k * width + j) - rows[i, k] * row)
     return scales
 
 
@@ -121,7 +124,7 @@ def draw_states(
         for k in range(rank):
             noise[t, k] = rng.standard_normal()
     path = _path(noise, start_root, root, persistence)
-    rows = np.zeros((count + anchor.size, last + 1))
+    rows = np.zeros((count + anchor.size, (last // DOUBLES + 1) * DOUBLES))
     copy_into(rows[:, rank:], design)
     copy_into(rows[count:, rank:], whitener)
     for t in range(periods):
@@ -138,7 +141,7 @@ def draw_states(
     guess = np.zeros((1, last))  # [the slope of the later dates' density in f_t, the level]
     level = guess[0, rank:]
     if size:
-        errors, moments = rows[:, rank:], np.zeros((size, size + 1))
+        errors, moments = rows[:, rank : last + 1], np.zeros((size, size + 1))
         add_scaled_product(1.0, errors[:, :size], True, errors, moments)
         precision = transposed(moments)
         cholesky(precision[:size])

@@ -7,11 +7,17 @@ Time is the last axis of every array.
 import math
 
 import numpy as np
+from numpy.random import Generator
 
 from svcli.arrays import Array
 from svcli.kernels.elementary import add_multiple
 from svcli.kernels.jit import jit
 from svcli.kernels.products import add_product, product, transposed
+from svcli.kernels.scalar_draws import accept
+
+_SCALE_STEPS = 8
+_NARROWEST_SCALE_STEP = 0.01  # an sd in logs; the widest is one
+_FLIP_SHARE = 0.1
 
 
 def correlated_groups(residuals: Array, largest: int) -> list[Array]:
@@ -104,3 +110,31 @@ def weight_products(
                 effect[t] *= root[t]
         add_product(effects, effects, products)
     return products
+
+
+@jit
+def draw_index_scale(
+    rng: Generator, linear: float, square: float, power: int, roots: Array, pull: Array, drag: Array
+) -> tuple[float, Array]:
+    """A factor v, by Metropolis steps from one with x integrated out, and then x given v.
+
+    Their density is |v|^power exp(linear v - square v^2 / 2) times that of a standard normal x,
+    times exp(v (pull - v drag) @ x - v^2 roots @ x^2 / 2).
+    """
+    scale, current = 1.0, 0.0
+    for step in range(_SCALE_STEPS + 1):  # the first only measures the present density
+        v = scale
+        if step:
+            v *= math.exp(_NARROWEST_SCALE_STEP ** rng.random() * rng.standard_normal())
+            v *= -1.0 if rng.random() < _FLIP_SHARE else 1.0
+        density = v * (linear - 0.5 * v * square) + power * math.log(abs(v))
+        for k in range(roots.size):
+            precision, shift = 1.0 + v * v * roots[k], v * (pull[k] - v * drag[k])
+            density += 0.5 * (shift * shift / precision - math.log(precision))
+        if not step or accept(rng, density - current):
+            scale, current = v, density
+    drawn = np.empty(roots.size)
+    for k in range(roots.size):
+        precision, shift = 1.0 + scale * scale * roots[k], scale * (pull[k] - scale * drag[k])
+        drawn[k] = shift / precision + rng.standard_normal() / math.sqrt(precision)
+    return scale, drawn

@@ -1,106 +1,78 @@
-"""Compile a function with numba, once per installation."""
+"""Compile a function with numba, once per installation.
 
-import hashlib
-import re
+Most commands call no kernel, so numba, which takes half a second to import, waits for the first.
+"""
+
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
-from pathlib import Path
+from functools import cache, cached_property
+from importlib import import_module
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
-from numba.core import event
-from numba.core.caching import FunctionCache, UserProvidedCacheLocator
-from numba.core.registry import CPUDispatcher
-from numba.core.runtime import rtsys
-from numba.core.types.misc import unliteral
-
-from svcli.paths import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
 index = np.uint64  # spares an inner loop the test for an index that counts from the end
-
-_KERNELS = Path(__file__).parent
-_KERNEL_IMPORT = re.compile(r"^from svcli\.kernels\.(\w+) import", re.MULTILINE)
-_OPTIONS = {
-    "nopython": True,
-    # Sums may be reordered and fused, so that loops vectorize. NaN and infinity keep their meaning.
-    "fastmath": {"reassoc", "contract", "nsz", "arcp"},
-    "error_model": "numpy",  # division by zero gives infinity
-    "no_cfunc_wrapper": True,
-}
+listeners: list[Callable[[], None]] = []  # see `on_compilation`
 
 
-@cache
-def _cache_root() -> Path:
-    """Any kernel may draw from a stream, without importing it."""
-    return cache_folder(f"kernels-{numba.__version__}-{source_key(_KERNELS / 'stream.py')}")
+def _from_compiler(module: str, name: str) -> Any:
+    return getattr(import_module(f"svcli.kernels.compiler.{module}"), name)
 
 
-@cache
-def source_key(path: Path) -> str:
-    """A hash of a file and of the kernels it imports: numba alone misses a changed callee."""
-    source = path.read_text(encoding="utf-8")
-    callees = [source_key(_KERNELS / f"{name}.py") for name in _KERNEL_IMPORT.findall(source)]
-    return hashlib.sha256("".join([source, *callees]).encode()).hexdigest()[:16]
+class Primitive:
+    """Stands for a function of a module of `compiler`, which only compiled code can call."""
+
+    def __init__(self, module: str, name: str) -> None:
+        self._place = module, name
+
+    @cached_property
+    def _numba_type_(self) -> Any:
+        return _from_compiler("dispatch", "type_of")(_from_compiler(*self._place))
 
 
-class Locator(UserProvidedCacheLocator):  # type: ignore[misc]
-    """Keeps a kernel under its source's key, wherever the package is installed."""
-
-    def __init__(self, function: Callable[..., Any], file: str) -> None:
-        self._py_file, self._lineno = file, function.__code__.co_firstlineno
-        self._cache_path = str(_cache_root() / source_key(Path(file)))
-
-    @classmethod
-    def from_function(cls, function: Callable[..., Any], file: str) -> "Locator":
-        return cls(function, file)
+def primitives(module: str, names: str) -> list[Any]:
+    return [Primitive(module, name) for name in names.split()]
 
 
-class _Cache(FunctionCache):  # type: ignore[misc]
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        """Without first importing the compiler's libraries, which takes half a second."""
-        rtsys.initialize(context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
+class Kernel:
+    """Compiled once for Python to call, and once, more cheaply, for other kernels to."""
 
+    def __init__(self, function: Callable[..., Any], in_line: bool) -> None:
+        self.function, self.in_line = function, in_line
 
-class _Kernel(CPUDispatcher):  # type: ignore[misc]
-    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
-        """One version serves all constant arguments; numba would compile one for each."""
-        return super().get_call_template(tuple(map(unliteral, arguments)), keywords)
+    @cached_property
+    def entry(self) -> Any:
+        return _from_compiler("dispatch", "entry")(self.function)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.entry(*arguments)
+
+    @cached_property
+    def callee(self) -> Any:
+        return _from_compiler("dispatch", "callee")(self.function, self.in_line)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self.callee._numba_type_
 
 
 def jit(function: Function) -> Function:
     """Compile on first call and cache on disk."""
-    kernel = _Kernel(function, targetoptions=_OPTIONS)
-    previous = numba.config.CACHE_LOCATOR_CLASSES
-    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.Locator"
-    try:
-        kernel._cache = _Cache(function)
-    finally:
-        numba.config.CACHE_LOCATOR_CLASSES = previous
-    return cast(Function, kernel)
+    return cast(Function, Kernel(function, in_line=False))
 
 
 def inline(function: Function) -> Function:
-    """A helper of compiled code alone, which becomes part of its caller."""
-    options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
-    return cast(Function, _Kernel(function, targetoptions=options))
+    """A helper that becomes part of its caller."""
+    return cast(Function, Kernel(function, in_line=True))
 
 
 @contextmanager
 def on_compilation(notify: Callable[[], None]) -> Iterator[None]:
-    """Call `notify` once if anything in the block has to be compiled."""
-    once = cache(notify)
-
-    class Listener(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            once()
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Listener()):
+    """Call `notify` once if a kernel has to be compiled in the block."""
+    listeners.append(cache(notify))
+    try:
         yield
+    finally:
+        listeners.pop()

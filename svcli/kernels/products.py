@@ -3,11 +3,8 @@
 import numpy as np
 
 from svcli.arrays import Array
-from svcli.kernels.dense import bind, ref
+from svcli.kernels.blas import PLAIN, TRANSPOSED, dgemm, ref
 from svcli.kernels.jit import jit
-
-_PLAIN, _TRANSPOSED = ord("N"), ord("T")
-_dgemm = bind("blas", "dgemm", 13)
 
 
 @jit
@@ -15,8 +12,8 @@ def add_scaled_product(factor: float, left: Array, flip: bool, right: Array, out
     """out += factor * left @ right, with left.T in place of left if `flip`."""
     rows, columns = out.shape
     if rows and columns and right.shape[0]:
-        _dgemm(
-            ref(_PLAIN), ref(_TRANSPOSED if flip else _PLAIN), ref(columns), ref(rows),
+        dgemm(
+            ref(PLAIN), ref(TRANSPOSED if flip else PLAIN), ref(columns), ref(rows),
             ref(right.shape[0]), ref(factor),
             right.ctypes, ref(max(right.strides[0] // 8, columns)),
             left.ctypes, ref(max(left.strides[0] // 8, left.shape[1])),
@@ -29,8 +26,8 @@ def add_product(left: Array, right: Array, out: Array) -> None:
     """out += left @ right.T, for contiguous matrices."""
     rows, inner = left.shape
     columns = right.shape[0]
-    _dgemm(
-        ref(_TRANSPOSED), ref(_PLAIN), ref(columns), ref(rows), ref(inner), ref(1.0),
+    dgemm(
+        ref(TRANSPOSED), ref(PLAIN), ref(columns), ref(rows), ref(inner), ref(1.0),
         right.ctypes, ref(inner), left.ctypes, ref(inner), ref(1.0), out.ctypes, ref(columns),
     )  # fmt: skip
 

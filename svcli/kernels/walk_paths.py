@@ -11,7 +11,8 @@ import numpy as np
 from numpy.random import Generator
 
 from svcli.arrays import Array
-from svcli.kernels.dense import bind, cholesky, gram, ref, solve_lower, solve_upper
+from svcli.kernels.blas import LOWER, dsyev, ref
+from svcli.kernels.dense import cholesky, gram, solve_lower, solve_upper
 from svcli.kernels.drift_covariance import draw_root, move_root_with_path
 from svcli.kernels.elementary import add_multiple, dot, exp_in_place
 from svcli.kernels.hamiltonian import MAX_PULL, leapfrog_plan, solve_backward, solve_forward
@@ -19,8 +20,7 @@ from svcli.kernels.jit import jit
 from svcli.kernels.products import copy_into, divided, product, transposed
 from svcli.kernels.scalar_draws import accept
 
-_VECTORS, _LOWER = ord("V"), ord("U")
-_dsyev = bind("lapack", "dsyev", 9)
+_VECTORS = ord("V")
 
 
 @jit
@@ -29,8 +29,8 @@ def _principal_axes(rows: Array) -> Array:
     size = rows.shape[0]
     axes, work, status = np.zeros((size, size)), np.empty(9 * size), np.zeros(1, np.int32)
     gram(rows, axes)
-    _dsyev(
-        ref(_VECTORS), ref(_LOWER), ref(size), axes.ctypes, ref(size), work.ctypes,
+    dsyev(
+        ref(_VECTORS), ref(LOWER), ref(size), axes.ctypes, ref(size), work.ctypes,
         work[size:].ctypes, ref(8 * size), status.ctypes,
     )  # fmt: skip
     if status[0] != 0:

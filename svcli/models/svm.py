@@ -25,6 +25,9 @@ from svcli.samplers.lag_mean import LagMean, LatentRegressors
 from svcli.samplers.parts import ALL, Dates, Draws, Part, State, View, path_at
 from svcli.samplers.row_matching import RowMatching
 
+_LOOSE_PART = 0.5  # of the warm-up; the floor falls in its second half
+_LAST_FLOOR = 1e-4
+
 
 class UncertaintyVar(Model):
     """Measures macro and financial uncertainty, and their effects, in one large VAR."""
@@ -148,6 +151,12 @@ class UncertaintyVar(Model):
         state["residuals"] = without - effects @ regressors
 
     def adapt(self, state: State, sweep: int, warmup: int, rng: Generator) -> None:
+        """B0's horseshoe is tightened by degrees, and meanwhile h is held at a mean of zero."""
+        left = 1.0 - (sweep + 1) / (_LOOSE_PART * max(warmup, 1))
+        if left > 0.0 and isinstance(self.impact, HorseshoeFreeImpact):
+            state[COMMON] -= state[COMMON].mean(axis=1, keepdims=True)
+            self.refresh(state)
+            self.impact.loosen(state, self.classes, _LAST_FLOOR ** max(1.0 - 2.0 * left, 0.0))
         super().adapt(state, sweep, warmup, rng)
         self.common.adapt(state)
 

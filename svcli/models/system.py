@@ -64,7 +64,14 @@ class System:
         Returns (D, horizon + 1, responses, c), in the user's units.
         """
         impulses = self.loading[..., shocks] * sizes[:, None, None]
-        return np.asarray(self.readout[:, None] @ propagate(self.lags, impulses, horizon + 1))
+        return self.read(propagate(self.lags, impulses, horizon + 1))
+
+    def read(self, states: Array) -> Array:
+        """The responses (D, steps, responses, c) that go with x (D, steps, m, c)."""
+        scales = self.readout[0].diagonal()
+        if np.array_equal(self.readout, np.diag(scales)[None]):
+            return np.asarray(states * scales[:, None])
+        return np.asarray(self.readout[:, None] @ states)
 
     def recover(self, innovations: Array) -> Array:
         """The shocks (D, dates, shocks, 1) behind `innovations` (D, dates, m, 1)."""
@@ -91,7 +98,8 @@ def propagate(lags: Array, inputs: Array, steps: int, initial: Array | None = No
         now = steps - 1 - step
         known = depth if initial is not None else min(step, depth)
         past = history[:, now + 1 : now + 1 + known].reshape(count, known * size, columns)
-        history[:, now] += lags[:, step if lags.shape[1] > 1 else 0, :, : known * size] @ past
+        matrices = lags[:, step if lags.shape[1] > 1 else 0, :, : known * size]
+        history[:, now] += matrices @ past
     return history[:, steps - 1 :: -1]
 
 

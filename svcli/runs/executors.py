@@ -40,7 +40,7 @@ def _prepare_worker() -> None:
 @cache
 def _blas_libraries() -> ThreadpoolController:
     """Looked up once, since that takes longer than a small task."""
-    import scipy.linalg  # noqa: F401  (it has a BLAS of its own)
+    import svcli.kernels.compiler.routines  # noqa: F401  (scipy has a BLAS of its own)
 
     return ThreadpoolController()
 

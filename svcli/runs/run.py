@@ -31,8 +31,13 @@ class _Batch(FiledDraws):
         self._read = {"position": np.column_stack([np.full(len(numbers), chain), numbers])}
 
     def _load(self, key: str, *dates: slice) -> Array:
+        chain, draws = self._where
         try:
-            values = self._run.file[location(key)][(*self._where, *dates)]
+            stored = self._run.file[location(key)]
+            if draws.step > 1 and stored.ndim > 3 and not dates:  # HDF5 is slow to stride
+                values = np.array([stored[chain, draw] for draw in self["position"][:, 1]])
+            else:
+                values = stored[(chain, draws, *dates)]
         except OSError:
             raise InputError(f"{self._run.path} is damaged: `{key}` cannot be read.") from None
         return np.asarray(values, float if values.dtype.kind == "f" else None)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from svcli.arrays import Array
+from svcli.kernels.outliers import draw_outlier_scales
 from svcli.samplers.panel import Panel
 from svcli.samplers.parts import Draws, Part, State, View, stored_view
 from svcli.spec.schema import ErrorLaw
@@ -148,19 +149,7 @@ class Outliers(FatTails):
         return np.where(rng.random(parameter.shape) < parameter, sizes, 1.0)
 
     def draw_scales(self, state: State, squares: Array, rng: Generator) -> Array:
-        """By inversion; a bound on the odds clears most cells without weighing every size."""
-        odds = state[self.key] / (1.0 - state[self.key]) / (len(self._sizes) - 1)
-        heights = -0.5 * self.members * np.log(self._sizes)
-        uniform, normal = rng.random(squares.shape), np.exp(-0.5 * squares)
-        bound = odds * math.fsum(np.exp(heights[1:]))
-        doubtful = np.nonzero(uniform * (normal + bound[:, None]) >= normal)
-        logs = heights - 0.5 * squares[doubtful][:, None] / self._sizes
-        logs[:, 1:] += np.log(odds + 1e-300)[doubtful[0], None]
-        cumulative = np.exp(logs - logs.max(axis=1, keepdims=True)).cumsum(axis=1)
-        chosen = (cumulative < uniform[doubtful][:, None] * cumulative[:, -1:]).sum(axis=1)
-        scales = np.ones(squares.shape)
-        scales[doubtful] = self._sizes[chosen]
-        return scales
+        return draw_outlier_scales(rng, squares, self.members, self._sizes, state[self.key])
 
     def draw_parameter(self, state: State, rng: Generator) -> None:
         count = (state[SCALES] > 1.0).sum(axis=1)

@@ -57,6 +57,17 @@ class HorseshoeFreeImpact(_UnderHorseshoe, FreeImpact):
         self.shrink(np.ones(self.means.shape, bool), prior)
         self.row_keys += (self.shrinkage.local_key,)
 
+    def loosen(self, state: State, classes: Array, share: float) -> None:
+        """Put a floor under the prior variances within each class, in the warm-up.
+
+        Otherwise the first zeros that the horseshoe finds can hold two rows in a minor mode. At a
+        `share` of one, the floor is the mean square of an element in randomly turned rows.
+        """
+        alike, local = classes[:, None] == classes, state[self.shrinkage.local_key]
+        products = state["residuals"] @ state["residuals"].T + np.diag(self.panel.ar_variances)
+        squares = self.panel.periods * np.linalg.inv(products).diagonal() / alike.sum(axis=0)
+        np.maximum(local, share * alike * squares / state[_KEY], out=local)
+
 
 class HorseshoeTriangularImpact(_UnderHorseshoe, TriangularImpact):
     def __init__(self, panel: Panel, prior: HorseshoeImpactPrior) -> None:

@@ -10,6 +10,7 @@ from pydantic import Field, PositiveFloat
 from svcli.arrays import Array
 from svcli.errors import InputError, suggestion
 from svcli.kernels.dense import draw_normal
+from svcli.kernels.index_regression import draw_index_scale
 from svcli.samplers.panel import Panel
 from svcli.spec.section import Section
 
@@ -18,9 +19,6 @@ COMPONENT_NAMES = ("common", "idiosyncratic", "baseline")
 _WEAK_CORRELATION = 0.2  # of a first member with its block's principal component
 _LEAST_CORRELATION = 0.01
 _LEAST_UNEXPLAINED = 1e-4
-_SCALE_STEPS = 8
-_NARROWEST_SCALE_STEP = 0.01  # an sd in logs; the widest is one
-_FLIP_SHARE = 0.1
 
 
 class WeightPrior(Section):
@@ -155,25 +153,8 @@ class IndexWeights:
         free_pull, free_drag = pull[1:] @ axes, drag[1:] @ axes
         linear, square = float(pull @ means), float(drag @ means + np.vdot(loadings, loadings))
 
-        def conditional(v: float) -> tuple[Array, Array]:
-            """Precision, and precision times mean, of the free weights along the `axes`."""
-            return 1.0 + v * v * roots, v * (free_pull - v * free_drag)
-
-        def log_density(v: float) -> float:
-            precision, shift = conditional(v)
-            integral = 0.5 * float((shift * shift / precision - np.log(precision)).sum())
-            return v * (linear - 0.5 * v * square) + loadings.size * math.log(abs(v)) + integral
-
-        widths = _NARROWEST_SCALE_STEP ** rng.random(_SCALE_STEPS)
-        signs = np.where(rng.random(_SCALE_STEPS) < _FLIP_SHARE, -1.0, 1.0)
-        factors = signs * np.exp(widths * rng.standard_normal(_SCALE_STEPS))
-        allowances = rng.standard_exponential(_SCALE_STEPS)
-        scale, current = 1.0, log_density(1.0)
-        for factor, allowance in zip(factors.tolist(), allowances.tolist(), strict=True):
-            if (density := log_density(scale * factor)) > current - allowance:
-                scale, current = scale * factor, density
-        precision, shift = conditional(scale)
+        terms = linear, square, loadings.size
+        scale, along = draw_index_scale(rng, *terms, roots, free_pull, free_drag)
         drawn = cells.copy()
-        noise = rng.standard_normal(len(shift)) / np.sqrt(precision)
-        drawn[own[1:]] = means[1:] + axes @ (shift / precision + noise)
+        drawn[own[1:]] = means[1:] + axes @ along
         return scale, drawn

@@ -1,6 +1,5 @@
 """What the kernels are built on: the compiler's set-up, the generator and products in registers."""
 
-import os
 import pickle
 import subprocess
 import sys
@@ -13,7 +12,8 @@ from hypothesis import strategies as st
 from numpy.random import Generator
 
 from svcli.kernels import tiles
-from svcli.kernels.jit import inline, jit, on_compilation, source_key
+from svcli.kernels.compiler.dispatch import source_key
+from svcli.kernels.jit import inline, jit, on_compilation
 from svcli.runs.chain import make_generator
 
 
@@ -56,25 +56,25 @@ def test_products_of_overlapping_rows(dtype, error, seed, count, columns, period
 def test_narrower_registers_give_the_same_results():
     """Most processors lack AVX-512; this one may have it."""
     script = (
-        "import numpy as np; from svcli.kernels import elementary, lanes, tiles; "
+        "import numpy as np; np.show_config = lambda mode: {'SIMD Extensions': {}}; "
+        "from svcli.kernels import elementary, lanes, tiles; "
         "x = np.linspace(-9, 9, 201).reshape(3, 67); y = x.ravel().copy(); "
         "elementary.exp_in_place(y); rows = tiles.padded(x, x); "
         "z = tiles.combine(np.eye(3), tiles.rows_of(rows), rows.shape[1])[:, :67]; "
         "print(lanes.REGISTER_BYTES, np.allclose(y, np.exp(x.ravel()), 1e-12, 0), (z == x).all())"
     )
-    plain = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
-    printed = subprocess.check_output([sys.executable, "-c", script], env=plain, text=True)
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
     assert printed.split() == ["16", "True", "True"]
 
 
 def test_constant_arguments_share_one_compiled_version():
     double = inline(lambda x: 2 * x)
     assert numba.njit(lambda: double(1) + double(2))() == 6
-    assert len(double.signatures) == 1
+    assert len(double.callee.signatures) == 1
 
 
 def test_the_cache_key_follows_a_callee(tmp_path, monkeypatch):
-    monkeypatch.setattr("svcli.kernels.jit._KERNELS", tmp_path)
+    monkeypatch.setattr("svcli.kernels.compiler.dispatch._KERNELS", tmp_path)
     (tmp_path / "caller.py").write_text("from svcli.kernels.callee import f\n")
     keys = set()
     for body in ("f = 1", "f = 2"):
@@ -84,10 +84,16 @@ def test_the_cache_key_follows_a_callee(tmp_path, monkeypatch):
     assert len(keys) == 2
 
 
-def test_compilation_is_announced_once():
-    notices, double = [], numba.njit(lambda x: 2 * x)
+def test_compilation_is_announced_once(tmp_path, monkeypatch):
+    monkeypatch.setattr("svcli.kernels.compiler.dispatch._cache_root", lambda: tmp_path)
+    notices, double = [], jit(lambda x: 2 * x)
     with on_compilation(lambda: notices.append("first")):
         double(1), double(1.0)
     with on_compilation(lambda: notices.append("again")):
         double(1)
     assert notices == ["first"]
+
+
+def test_reading_a_run_imports_no_compiler():
+    script = "import sys, svcli.api; print({'numba', 'scipy', 'matplotlib'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
