@@ -1,4 +1,6 @@
-from replications.workshop import main
+import compileall
 
-if __name__ == "__main__":
-    main("benchmarks")
+from replications.workshop import ROOT, main
+
+compileall.compile_dir(ROOT / "svcli", quiet=1)  # as pip does when it installs
+main("benchmarks")

@@ -48,13 +48,14 @@ def _peer_seconds(workshop: Workshop, values: Any, lags: int, sweeps: int) -> fl
 
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
     real = pd.read_csv(workshop.data_dir / "cky_20.csv", index_col=0).to_numpy()
-    command("check", write_spec(workshop.folder, artificial(3, 50), 1))  # compiles
+    spec, path = write_spec(workshop.folder, artificial(3, 50), 1), workshop.folder / "run.h5"
+    command("fit", spec, "-o", path, *settings(draws=1))  # compiles
     for size, periods, lags, wanted, sweeps, peer_sweeps in _CASES:
         values = real if periods + lags == len(real) else artificial(size, periods + lags)
         peer = _peer_seconds(workshop, values, lags, peer_sweeps)
         cost = command(
-            "fit", write_spec(workshop.folder, values, lags), "-o", workshop.folder / "run.h5",
-            "--force", *settings(chains=1, warmup=sweeps // 2, draws=sweeps // 2),
+            "fit", write_spec(workshop.folder, values, lags), "-o", path,
+            *settings(chains=1, warmup=sweeps // 2, draws=sweeps // 2),
         )  # fmt: skip
         yield {
             "variables, periods, lags": f"{size}, {periods}, {lags}",

@@ -1,5 +1,6 @@
 """How cost grows with the model."""
 
+import timeit
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,19 +11,21 @@ from replications.workshop import Workshop
 from svcli.data.loading import load_sample
 from svcli.models.base import Model
 from svcli.models.registry import load_model
-from svcli.runs.chain import rehearse
+from svcli.runs.chain import Chain
 from svcli.runs.executors import one_blas_thread
-from svcli.runs.resources import seconds_per_sweep
 from svcli.spec.data import SampleSpec
 from svcli.spec.document import read_document
 
-_SIZES = [(20, 400, 4), (40, 400, 4), (80, 400, 4), (20, 4000, 4), (20, 400, 16)]
+_BASE = {"variables": 20, "periods": 400, "lags": 4}
+_GROWN = {"variables": (40, 80, 160), "periods": (1600, 6400), "lags": (16, 64)}
 
 
 def _milliseconds(model: Model) -> float:
+    """The median of sweeps 101 to 160."""
+    chain = Chain.start(model, 0)
     with one_blas_thread():
-        rehearse(model)
-        return 1000 * seconds_per_sweep(model)
+        times = timeit.repeat(lambda: model.iterate(chain.state, chain.rng), number=1, repeat=160)
+    return 1000 * float(np.median(times[100:]))
 
 
 def _hundred_variables(workshop: Workshop) -> Iterator[dict[str, Any]]:
@@ -36,9 +39,9 @@ def _hundred_variables(workshop: Workshop) -> Iterator[dict[str, Any]]:
         workshop.folder / "run.h5",
         "--force",
     ]
-    cost = command(*fit, *settings(chains=1, warmup=150, draws=50))
+    cost = command(*fit, *settings(chains=1, warmup=400, draws=100))
     yield row(
-        f"{values.shape[1]} variables, 13 lags: whole `fit`, ms a sweep", 250, cost.seconds / 0.2
+        f"{values.shape[1]} variables, 13 lags: whole `fit`, ms a sweep", 250, cost.seconds / 0.5
     )
     yield row("The same: peak memory, MB", 2000, cost.megabytes)
 
@@ -56,10 +59,24 @@ def _gaps(workshop: Workshop) -> Iterator[dict[str, Any]]:
     )
 
 
+def _growth(workshop: Workshop) -> Iterator[dict[str, Any]]:
+    def milliseconds(variables: int, periods: int, lags: int) -> float:
+        spec = write_spec(workshop.folder, artificial(variables, periods + lags), lags)
+        return _milliseconds(load_model(read_document(spec)))
+
+    base = milliseconds(**_BASE)
+    for name, sizes in _GROWN.items():
+        times = [base, *(milliseconds(**_BASE | {name: size}) for size in sizes)]
+        sizes = (_BASE[name], *sizes)
+        power = np.log(times[-1] / times[-2]) / np.log(sizes[-1] / sizes[-2])
+        yield {
+            "in": name,
+            "at": ", ".join(map(str, sizes)),
+            "ms a sweep": ", ".join(f"{each:.1f}" for each in times),
+            "power, between the last two": f"{power:.1f}",
+        }
+
+
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
-    for size, periods, lags in _SIZES:
-        spec = write_spec(workshop.folder, artificial(size, periods + lags), lags)
-        measure = f"{size} variables, {periods} periods, {lags} lags: ms a sweep"
-        yield row(measure, "", _milliseconds(load_model(read_document(spec))))
-    for part in (_hundred_variables, _gaps):
+    for part in (_growth, _hundred_variables, _gaps):
         yield from part(workshop)

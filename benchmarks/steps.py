@@ -1,104 +1,117 @@
-"""Each family's sweep by step, its effective draws per second, and the machine's rates."""
+"""Each family's sweep by step, its effective draws per second, and its largest kernel's rate."""
 
-import cProfile
-import pstats
 import time
 import timeit
-from collections.abc import Iterator
-from pathlib import Path
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
+from benchmarks import operations
 from replications.workshop import Workshop
 from svcli.analysis.diagnostics import ess_and_rhat
-from svcli.kernels import regression
+from svcli.kernels.jit import Kernel
 from svcli.models.base import Model
 from svcli.runs.chain import Chain, advance
 from svcli.runs.executors import one_blas_thread
 from svcli.spec.schema import SamplerSpec
 
-_CASES = {
-    "oi-var-sv": ["replication/cky-oi", "data.standardize=true", "priors="],
-    "cs-var-sv": ["replication/cky-oi", "data.standardize=true", "priors=", "model=cs-var-sv"],
-    "svm-var": ["replication/dhk-oi-tvc"],
-    "endogenous": ["replication/endogenous-monthly-jln"],
-    "mai-ar-sv": ["replication/global-inflation"],
-    "tvp-var-sv": ["replication/primiceri"],
-    "oi-tvp-var-sv": ["replication/cky-tvp"],
-    "cvar-sv": ["us-benchmarks", "data.end=2019-12", "errors=normal", "model=cvar-sv"],
-}
-_WARMUP, _DRAWS, _PROFILED, _SHOWN = 200, 500, 50, 4
+_TWENTY = ["replication/cky-oi", "data.standardize=true", "priors="]
+_INDEXES = ["us-indexes", "data.end=2016-12", "errors=normal"]
+_INFLATION = "replication/global-inflation"
+_CASES = [
+    *([*_TWENTY, f"model={name}"] for name in ("oi-var-sv", "cs-var-sv", "cvar-sv", "bvar")),
+    *([*_TWENTY, f"model={name}"] for name in ("ar-sv", "ar")),
+    ["replication/dhk-oi-tvc"],
+    ["replication/endogenous-monthly-jln"],
+    ["replication/cky-tvp"],
+    ["replication/primiceri"],
+    ["replication/primiceri", "model.type=tvp-var", "priors="],
+    [*_INDEXES, "model=mai"],
+    [*_INDEXES, "model=mai-sv"],
+    [*_INDEXES, "model={type: mai-svcv, rank: 10}"],
+    [_INFLATION, "model.type=mai-ar", "priors="],
+    [_INFLATION],
+]
+_WARMUP, _DRAWS, _PROFILED = 300, 600, 50
+_STEPS = ("mean", "impact", "volatility")
 
 
-def _largest_steps(model: Model, chain: Chain) -> str:
-    """The compiled kernels that take longest, as shares of the sweep."""
-    with cProfile.Profile() as profile:
+def _timed(function: Callable[..., Any], note: Callable[[float, Any], None]) -> Callable[..., Any]:
+    def timed(*arguments: Any) -> Any:
+        started = time.perf_counter()
+        result = function(*arguments)
+        note(time.perf_counter() - started, arguments)
+        return result
+
+    return timed
+
+
+def _profile(model: Model, chain: Chain) -> dict[str, str]:
+    """Shares of the sweep by step; and the rate of the kernel that takes longest."""
+    steps, seconds, calls = Counter(), Counter(), {}
+
+    def note_kernel(elapsed: float, arguments: Any) -> None:
+        name = arguments[0].function.__name__
+        seconds[name] += elapsed
+        calls.setdefault(name, []).append(arguments[1:])
+
+    with ExitStack() as stack:
+        stack.enter_context(patch.object(Kernel, "__call__", _timed(Kernel.__call__, note_kernel)))
+        for step in _STEPS:
+            part = getattr(model, step)
+            method = "draw_given" if hasattr(part, "draw_given") else "draw"
+            timed = _timed(getattr(part, method), lambda t, _, step=step: steps.update({step: t}))
+            stack.enter_context(patch.object(part, method, timed))
+        total, work = 0.0, Counter()
         for _ in range(_PROFILED):
-            model.iterate(chain.state, chain.rng)
-    entries: dict[Any, Any] = pstats.Stats(profile).stats  # type: ignore[attr-defined]
-    total = sum(own for _, _, own, _, _ in entries.values())
-    kernels = {
-        name: e[3] for (file, _, name), e in entries.items() if Path(file).parent.name == "kernels"
+            total += timeit.timeit(lambda: model.iterate(chain.state, chain.rng), number=1)
+            for name in calls.keys() & vars(operations).keys():
+                work[name] += sum(getattr(operations, name)(*call) for call in calls[name])
+            calls.clear()
+    name, largest = seconds.most_common(1)[0]
+    shares = [*(steps[step] for step in _STEPS), total - steps.total()]
+    return {
+        "mean, impact, volatility, rest, %": ", ".join(f"{100 * t / total:.0f}" for t in shares),
+        "largest kernel": f"`{name}`, {largest / total:.0%}",
+        "its GFLOP/s": f"{work[name] / largest / 1e9:.1f}" if work[name] else "not counted",
     }
-    largest = sorted(kernels, key=kernels.__getitem__, reverse=True)[:_SHOWN]
-    shares = [f"`{name}` {kernels[name] / total:.0%}" for name in largest]
-    return ", ".join([*shares, f"numpy and Python {1 - sum(kernels.values()) / total:.0%}"])
 
 
-def _family(name: str, model: Model) -> dict[str, Any]:
+def _family(model: Model) -> dict[str, Any]:
     chain, plan = Chain.start(model, 0), SamplerSpec(warmup=_WARMUP, draws=_DRAWS)
     advance(model, chain, plan, _WARMUP)
-    started = time.perf_counter()
-    draws = advance(model, chain, plan, plan.sweeps).draws
-    seconds = time.perf_counter() - started
-    batches = [
-        {key: value[d : d + 50] for key, value in draws.items()} for d in range(0, _DRAWS, 50)
-    ]
-    variances = np.concatenate([model.variances(batch)[:, ::20] for batch in batches])
-    effective = np.median(ess_and_rhat(variances.reshape(_DRAWS, -1).T[:, None])[0])
+    seconds, variances = 0.0, []
+    while chain.sweeps < plan.sweeps:
+        started = time.perf_counter()
+        draws = advance(model, chain, plan, chain.sweeps + 50).draws
+        seconds += time.perf_counter() - started
+        variances.append(model.variances(draws)[:, ::20].reshape(50, -1))
+    effective = np.median(ess_and_rhat(np.concatenate(variances).T[:, None])[0])
     return {
-        "model": name,
-        "variables, periods, lags": f"{model.panel.size}, {model.panel.periods}, {model.spec.lags}",
-        "ms a sweep": f"{1000 * seconds / _DRAWS:.2g}",
+        "model": f"`{model.spec.model.type}`",
+        "size": f"{model.panel.size}, {model.panel.periods}, {model.spec.lags}",
+        "ms a sweep": f"{1000 * seconds / _DRAWS:.1f}",
         "effective draws a second": f"{effective / seconds:.0f}",
-        "largest steps": _largest_steps(model, chain),
-    }
+    } | _profile(model, chain)
 
 
-def _best(work: Any) -> float:
-    return min(timeit.repeat(work, number=1, repeat=30))
-
-
-def _rates(model: Model) -> Iterator[dict[str, Any]]:
-    """The coefficient draw streams the design once for each equation; a product could no more."""
-    chain = Chain.start(model, 0)
-    advance(model, chain, SamplerSpec(), _WARMUP)
-    state, mean = chain.state, model.mean
-    design, variances = mean.design, mean.shrinkage.variances(state)  # type: ignore[attr-defined]
-    impact, precision = model.impact.matrix(state), model.precision(state)
-    weights = (impact[:, :, 0] ** 2).T @ precision
-    information = weights @ design.values.T**2
-    known = (design.values, design.narrow, impact, precision, weights, information, variances)
-    changing = state["coefficients"].copy(), model.shocks(state)
-    step = _best(lambda: regression.draw_coefficients(chain.rng, *known, *changing, False))
-    square, vector = np.ones((500, 500)), np.ones(model.panel.periods, np.float32)
-    product = 2 * 500**3 / _best(lambda: square @ square)
-    stream = design.narrow.nbytes / _best(lambda: design.narrow @ vector)
-    blocks = (information * variances > regression.BLOCK_THRESHOLD).sum(axis=1)
-    floor = model.panel.size * design.narrow.nbytes / stream
-    floor += (blocks**2).sum() * model.panel.periods / product
-    yield {"rate": "Matrix product, GFLOP/s", "measured": product / 1e9}
-    yield {"rate": "Streaming the design from cache, GB/s", "measured": stream / 1e9}
-    yield {"rate": "oi-var-sv's `draw_coefficients`, ms", "measured": 1000 * step}
+def _machine() -> Iterator[dict[str, Any]]:
+    square, long = np.ones((500, 500)), np.ones(50_000_000)
+    product = np.median(timeit.repeat(lambda: square @ square, number=1, repeat=50))
+    stream = np.median(timeit.repeat(lambda: long @ long, number=1, repeat=9))
     yield {
-        "rate": "Its streaming and its Gram products at those rates, ms",
-        "measured": 1000 * floor,
+        "one core's rate": "A product of 500 by 500 matrices, GFLOP/s",
+        "measured": 0.25 / product,
     }
+    yield {"one core's rate": "Reading 400 MB, GB/s", "measured": 0.4 / stream}
 
 
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
     with one_blas_thread():
-        for name, spec in _CASES.items():
-            yield _family(name, workshop.model(*spec))
-        yield from _rates(workshop.model(*_CASES["oi-var-sv"]))
+        for spec in _CASES:
+            yield _family(workshop.model(*spec))
+        yield from _machine()

@@ -24,7 +24,7 @@ _POLL_SECONDS = 0.02
 class Cost:
     seconds: float
     megabytes: float  # the largest peak of any one of its processes
-    errors: str
+    until_output: float  # seconds until the file after -o exists, which is when sampling starts
 
 
 def _peak_kilobytes(pid: int) -> int:
@@ -39,7 +39,10 @@ def pin(cores: int) -> None:
 def command(*arguments: object, cores: int = 1, **environment: str) -> Cost:
     """Run svcli on so many cores, and discard its table."""
     line = [sys.executable, "-m", "svcli", *map(str, arguments)]
-    started, peak = time.perf_counter(), 0
+    output = Path(line[line.index("-o") + 1]) if "-o" in line else None
+    if output:
+        output.unlink(missing_ok=True)
+    started, peak, appeared = time.perf_counter(), 0, 0.0
     with subprocess.Popen(
         line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True,
         env=os.environ | environment, preexec_fn=lambda: pin(cores),
@@ -48,11 +51,13 @@ def command(*arguments: object, cores: int = 1, **environment: str) -> Cost:
             with suppress(psutil.Error, OSError, IndexError):
                 children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text()
                 peak = max(peak, *map(_peak_kilobytes, [process.pid, *map(int, children.split())]))
+            if output and not appeared and output.exists():
+                appeared = time.perf_counter() - started
             time.sleep(_POLL_SECONDS)
         seconds, errors = time.perf_counter() - started, process.communicate()[1]
     if process.returncode:
         raise RuntimeError(errors)
-    return Cost(seconds, peak * 1024 / 1e6, errors)
+    return Cost(seconds, peak * 1024 / 1e6, appeared)
 
 
 def settings(**sampler: int) -> list[str]:
@@ -88,4 +93,6 @@ def timed_fit(workshop: Workshop, spec: str, *overrides: str, cores: int = 1) ->
     path = workshop.folder / "run.h5"
     options = ["-o", path, "--force", "--data-dir", workshop.data_dir]
     options += [f"--set={override}" for override in overrides]
-    return command("fit", ROOT / "specs" / f"{spec}.yaml", *options, cores=cores), Run(path)
+    line = ["fit", ROOT / "specs" / f"{spec}.yaml", *options]
+    command(*line, *settings(chains=1, warmup=1, draws=1))  # compiles
+    return command(*line, cores=cores), Run(path)

@@ -19,7 +19,7 @@ from svcli.analysis.responses import Question, impulse_responses, variance_share
 from svcli.analysis.restrictions import choose_shocks
 from svcli.analysis.summary import summary
 from svcli.analysis.volatility import volatility
-from svcli.errors import warn
+from svcli.errors import InputError, warn
 from svcli.models.registry import load_model
 from svcli.runs.execution import Execution
 from svcli.runs.fit import fit as fit_model
@@ -34,57 +34,70 @@ def _names(names: Names) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 
 
+def _question(
+    horizon: int, shock: Names, response: Names, date: Names, only_horizon: bool, cumulate: bool,
+    summed: Names, quantiles: Quantiles,
+) -> Question:  # fmt: skip
+    chosen = _names(shock), _names(response), _names(date)
+    return Question(horizon, *chosen, only_horizon, cumulate, _names(summed), quantiles)
+
+
 @dataclass(frozen=True)
 class Results:
     """A run file. Each method opens it, so one that is still being written gives what it has."""
 
     path: Path
+    draws: int | None = None  # as --draws
+
+    def _open(self) -> Run:
+        return Run(self.path, self.draws)
 
     def verdict(self) -> str:
         """On convergence, as `fit` prints it."""
-        with Run(self.path) as run:
+        with self._open() as run:
             return verdict(run).text
 
     def summary(self, param: Names = (), *, quantiles: Quantiles = QUANTILES) -> pd.DataFrame:
-        with Run(self.path) as run:
+        with self._open() as run:
             return summary(run, _names(param), quantiles)
 
     def vol(
         self, what: str = "sd", *, series: Names = (), quantiles: Quantiles = QUANTILES
     ) -> pd.DataFrame:
-        with Run(self.path) as run:
+        with self._open() as run:
             return volatility(run, what, _names(series), quantiles)
 
-    def classify(self) -> pd.DataFrame:
-        with Run(self.path) as run:
-            return classification(run)
+    def classify(self, *, variable: Names = ()) -> pd.DataFrame:
+        with self._open() as run:
+            return classification(run, _names(variable))
 
     def impute(self, *, quantiles: Quantiles = QUANTILES) -> pd.DataFrame:
-        with Run(self.path) as run:
+        with self._open() as run:
             return irregular.imputed(run, quantiles)
 
     def outliers(self) -> pd.DataFrame:
-        with Run(self.path) as run:
+        with self._open() as run:
             return irregular.outliers(run)
 
     def irf(
         self, horizon: int = 24, *, shock: Names = (), response: Names = (), date: Names = (),
-        size: str = "sd", cumulate: bool = False, identify: str | None = None, order: Names = (),
-        restrictions: str | Path | None = None, quantiles: Quantiles = QUANTILES,
+        size: str = "sd", cumulate: bool = False, sum: Names = (), only_horizon: bool = False,
+        identify: str | None = None, order: Names = (), restrictions: str | Path | None = None,
+        quantiles: Quantiles = QUANTILES,
     ) -> pd.DataFrame:  # fmt: skip
-        chosen = _names(shock), _names(response), _names(date)
-        question = Question(horizon, *chosen, cumulate=cumulate, quantiles=quantiles)
-        with Run(self.path) as run:
+        question = _question(horizon, shock, response, date, only_horizon, cumulate, sum, quantiles)
+        with self._open() as run:
             shocks = choose_shocks(run, identify, _names(order), restrictions)
             return shocks.noted(impulse_responses(run, shocks, question, size))
 
     def fevd(
-        self, horizon: int = 24, *, date: Names = (), cumulate: bool = False,
+        self, horizon: int = 24, *, shock: Names = (), response: Names = (), date: Names = (),
+        cumulate: bool = False, sum: Names = (), only_horizon: bool = False,
         identify: str | None = None, order: Names = (), restrictions: str | Path | None = None,
         quantiles: Quantiles = QUANTILES,
     ) -> pd.DataFrame:  # fmt: skip
-        question = Question(horizon, dates=_names(date), cumulate=cumulate, quantiles=quantiles)
-        with Run(self.path) as run:
+        question = _question(horizon, shock, response, date, only_horizon, cumulate, sum, quantiles)
+        with self._open() as run:
             shocks = choose_shocks(run, identify, _names(order), restrictions)
             return shocks.noted(variance_shares(run, shocks, question))
 
@@ -93,24 +106,27 @@ class Results:
         method: str | None = None, variable: Names = (), identify: str | None = None,
         order: Names = (), restrictions: str | Path | None = None, quantiles: Quantiles = QUANTILES,
     ) -> pd.DataFrame:  # fmt: skip
-        with Run(self.path) as run:
+        with self._open() as run:
             shocks = choose_shocks(run, identify, _names(order), restrictions)
             components = choose_components(what, shocks, by_shock, method)
             return shocks.noted(decomposition(run, components, _names(variable), shares, quantiles))
 
     def forecast(
         self, horizon: int = 12, *, variable: Names = (), levels: bool = False, paths: bool = False,
-        condition: str | Path | None = None, quantiles: Quantiles = QUANTILES,
+        condition: str | Path | None = None, seed: int | None = None,
+        quantiles: Quantiles = QUANTILES,
     ) -> pd.DataFrame:  # fmt: skip
-        with Run(self.path) as run:
-            asked = Forecast(run, horizon, _names(variable), levels, condition=condition)
+        with self._open() as run:
+            asked = Forecast(run, horizon, _names(variable), levels, seed, condition)
             return asked.paths() if paths else asked.bands(quantiles)
 
 
-def open_run(path: str | Path) -> Results:
-    """Check that `path` is a run file with draws."""
+def open_run(path: str | Path, *, draws: int | None = None) -> Results:
+    """Check that `path` is a run file with draws. With `draws`, use about that many."""
+    if draws is not None and draws < 1:
+        raise InputError(f"`draws` must be at least 1, not {draws}.")
     Run(path).close()
-    return Results(Path(path))
+    return Results(Path(path), draws)
 
 
 def fit(

@@ -8,14 +8,17 @@ trap 'chmod -R u+w "$work"; rm -rf "$work"' EXIT
 cd "$work"
 "$python" -m venv env
 env/bin/pip wheel --quiet --no-deps --wheel-dir dist "$project"
-env/bin/pip install --quiet --no-compile dist/*.whl
+env/bin/pip install --quiet dist/*.whl
 PATH=$work/env/bin:$PATH
 short=(--set sampler.warmup=10 --set sampler.draws=10 --set sampler.thin=1 --force)
 
 package=$(echo env/lib/*/site-packages/svcli)
 chmod -R a-w "$package"
-contents() { find "$package" -type f -not -name '*.pyc' | sort; }  # root may write regardless
+contents() { find "$package" -type f -not -name '*.pyc' | sort; }
 before=$(contents)
+heedful=(setpriv --bounding-set -dac_override)  # makes root, too, respect the permissions
+"${heedful[@]}" true 2> /dev/null || heedful=(env)
+svcli() { "${heedful[@]}" "$work/env/bin/svcli" "$@"; }
 for example in $(svcli init --list | cut -d' ' -f1); do
   svcli init "$example" | svcli fit - "${short[@]}" | svcli irf - --horizon 2 > responses.csv
   echo "$example: $(wc -l < responses.csv) lines"

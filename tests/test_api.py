@@ -23,6 +23,9 @@ def test_a_data_frame_is_fitted_and_a_mistake_is_an_input_error(tmp_path):
     results = svcli.fit(spec, tmp_path / "run.h5", data=frame)
     assert list(results.forecast(1)["date"]) == ["2010Q1", "2010Q1"]
     assert results == svcli.open_run(tmp_path / "run.h5")
+    few = svcli.open_run(tmp_path / "run.h5", draws=4)
+    assert few.forecast(1, paths=True, seed=3)["draw"].nunique() == 4
+    assert list(few.fevd(3, shock="a", response="b", only_horizon=True)["horizon"]) == [3]
     with pytest.raises(svcli.InputError, match="exists"):
         svcli.fit(spec, tmp_path / "run.h5", data=frame)
     assert all(hasattr(svcli, name) for name in svcli.__all__)

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from svcli import limits
 from svcli.analysis.bands import MAX_ROWS, QUANTILES, band_table, select, tidy
 from svcli.analysis.scenario import read_scenario
 from svcli.arrays import Array
@@ -18,12 +17,11 @@ from svcli.data.transforms import to_levels
 from svcli.errors import InputError, listing, warn
 from svcli.models.predictive import check_horizon, conditional_means
 from svcli.models.system import Future
-from svcli.runs.chain import make_generator
+from svcli.runs.chain import FUTURES_STREAM, make_generator
 from svcli.runs.run import Run
 from svcli.samplers.parts import Draws
 
 _LINEAR = ("level", "diff", "diff2")  # transforms whose inverse carries a mean to a mean
-_STREAM = limits.MAX_CHAINS  # that of no chain
 
 
 @dataclass
@@ -65,7 +63,7 @@ class Forecast:
 
     def _generator(self) -> Generator:
         seed = self.run.spec.sampler.seed if self.seed is None else self.seed
-        return make_generator(seed, _STREAM)
+        return make_generator(seed, FUTURES_STREAM)
 
     def _future(self, draws: Draws, rng: Generator) -> Future:
         if self._scenario:

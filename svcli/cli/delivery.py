@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from svcli.data.sample import Sample
     from svcli.runs.run import Run
 
-_FORMATS = ("csv", "tsv", "json", "table", "latex")
+_FORMATS = ("csv", "tsv", "json", "table", "latex")  # `tables` has them too, but imports pandas
 
 
 def source_files(sample: "Sample") -> list[Path]:

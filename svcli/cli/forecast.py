@@ -7,8 +7,9 @@ from typer import Option
 
 from svcli.cli import options as o
 from svcli.cli.delivery import Delivery
+from svcli.output.bands import FAN
 
-_FAN = "5,16,30,50,70,84,95"
+_FAN = ",".join(f"{quantile:g}" for quantile in FAN)
 
 
 def forecast(

@@ -4,6 +4,7 @@ import io
 import math
 import re
 import warnings
+import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from typing import Any
@@ -17,10 +18,13 @@ from svcli.data.headers import is_date_label
 from svcli.data.numbers import Stored
 from svcli.data.table import pick
 from svcli.data.text import text_grid
-from svcli.errors import InputError
+from svcli.errors import InputError, listing, warn
 from svcli.spec.data import Source
 
 _DATENUM_OFFSET = 366  # MATLAB counts days from year 0
+_ERROR_CELL = re.compile(
+    rb'<c r="(\w+)"[^>]* t="e"[^>]*>(?:<f[^>]*>(?:[^<]*</f>)?)?<v>(#[\w/!?]+)</v>'
+)
 
 
 def _cell(value: Any) -> str:
@@ -52,6 +56,17 @@ def _frame_grid(frame: pd.DataFrame) -> Grid:
         (name, column.to_numpy() if column.dtype.kind == "f" else column)
         for name, column in frame.items()
     )
+
+
+def _warn_of_failed_formulas(content: bytes, path: str) -> None:
+    """In an xlsx file. The reader gives such a cell as empty; #N/A means that anyway."""
+    if not content.startswith(b"PK"):
+        return
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        sheets = (archive.read(n) for n in archive.namelist() if n.startswith("xl/worksheets/"))
+        cells = [cell for xml in sheets if b't="e"' in xml for cell in _ERROR_CELL.findall(xml)]
+    if failed := [f"{error.decode()} in {at.decode()}" for at, error in cells if error != b"#N/A"]:
+        warn(f"{path} has formulas that failed, and they are read as missing: {listing(failed)}.")
 
 
 def _workbook(content: bytes, source: Source) -> Iterator[Grid]:
@@ -144,7 +159,9 @@ def read_grids(content: bytes, source: Source) -> list[Grid]:
         if re.match(signature, content):
             try:
                 with warnings.catch_warnings(action="ignore"):
-                    return list(reader(content, source))
+                    grids = list(reader(content, source))
+                _warn_of_failed_formulas(content, source.path)
+                return grids
             except InputError:
                 raise
             except Exception as error:  # each library has its own ways to fail on a bad file

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+FAN = (5.0, 16.0, 30.0, 50.0, 70.0, 84.0, 95.0)  # the quantiles of a fan chart
+
 _QUANTILE = re.compile(r"q(\d+(?:\.\d+)?(?:e-\d+)?)")
 
 

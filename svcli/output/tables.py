@@ -15,8 +15,6 @@ from svcli.output.latex import latex
 from svcli.output.records import delimited, json_records, workbook
 from svcli.output.terminal import aligned
 
-__all__ = ["TABLE_SUFFIXES", "write_table"]
-
 _WRITERS: dict[str, Callable[[pd.DataFrame], Iterator[str]]] = {
     "csv": delimited,
     "tsv": partial(delimited, separator="\t"),

@@ -26,7 +26,6 @@ from svcli.runs.schedule import Schedule
 from svcli.runs.warm_start import time_axes
 from svcli.samplers.parts import State
 
-_SLOT_SLACK = 1024
 _CELL_BYTES = 8 * 12
 _MOST_SENT = 2000  # segments under way at once on a cluster
 _SEGMENTS_A_JOB = 16  # they take turns, so that no worker is left with a whole one at the end
@@ -157,7 +156,7 @@ def backtest(model: Model, schedule: Schedule, path: Path, how: Execution = Exec
     resources.check_memory(model, jobs)
     with one_blas_thread():
         example = rehearse(model)  # compiles, and has a state as large as any window's
-    slot = len(checkpoint.pack(example.chain)) + 16 * model.panel.size + _SLOT_SLACK
+    slot = len(checkpoint.pack(example.chain)) + 16 * model.panel.size + checkpoint.SLACK
     with how.writing(path, jobs) as (executor, writer):
         _open_store(writer, model, schedule, slot if schedule.segment > 1 else 0, how.resume)
         width = _MOST_SENT if how.scheduler else _SEGMENTS_A_JOB * jobs

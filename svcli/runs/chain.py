@@ -8,12 +8,14 @@ from pathlib import Path
 import numpy as np
 from numpy.random import SFC64, Generator, SeedSequence
 
+from svcli import limits
 from svcli.arrays import Array
 from svcli.kernels.stream import Stream
 from svcli.models.base import Model
 from svcli.samplers.parts import State
 from svcli.spec.schema import SamplerSpec
 
+FUTURES_STREAM = limits.MAX_CHAINS  # that of no chain
 _STRETCH_BYTES = 16 * 2**20
 
 

@@ -11,6 +11,7 @@ from svcli.arrays import Array
 from svcli.kernels.stream import Stream
 from svcli.runs.chain import Chain
 
+SLACK = 1024  # bytes that a slot has beyond an example's
 _HEADER = struct.Struct("<QI")  # the body's length and CRC-32
 _PROGRESS = "_progress"  # sweeps, the generator's spare half word, its four words
 

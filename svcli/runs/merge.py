@@ -9,6 +9,7 @@ import numpy as np
 from svcli.errors import InputError, listing, warn
 from svcli.runs.backtest import schedule_difference
 from svcli.runs.backtest_file import PENDING, Backtest, lay_out
+from svcli.runs.execution import Execution
 from svcli.runs.hdf5 import Writer
 from svcli.runs.scoring import RESULTS
 
@@ -46,10 +47,9 @@ def _describe_gaps(first: Backtest, pending: Sequence[int]) -> str:
 
 def merge(sources: Sequence[Path], path: Path, force: bool = False, partial: bool = False) -> None:
     """The result is what one run without shards gives, less its checkpoints."""
-    if path.is_dir():
-        raise InputError(f"{path} is a folder. Give the name of a file.")
-    if path.exists() and not force:
+    if path.is_file() and not force:
         raise InputError(f"{path} exists. Use --force to replace it.")
+    Execution(force=force).check_output(path)
     first = Backtest.read(sources[0])
     arrays = {key: first.results[key] for key in RESULTS}
     arrays |= {"failure": first.failure, "status": first.status}

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from svcli import limits
 from svcli.arrays import Array
 from svcli.data.checks import check_sample
 from svcli.data.sample import Sample
@@ -13,7 +12,7 @@ from svcli.errors import InputError
 from svcli.models.base import Model
 from svcli.models.registry import build_model
 from svcli.runs import warm_start
-from svcli.runs.chain import Chain, advance, make_generator
+from svcli.runs.chain import FUTURES_STREAM, Chain, advance, make_generator
 from svcli.runs.executors import one_blas_thread
 from svcli.runs.schedule import Schedule
 from svcli.runs.scoring import Scorer
@@ -21,7 +20,6 @@ from svcli.samplers.parts import Draws, State
 from svcli.spec.schema import Spec
 
 _BATCH_NUMBERS = 4_000_000
-_FUTURES_STREAM = limits.MAX_CHAINS  # that of no chain
 _SCALES = "_log_scales"
 
 
@@ -67,7 +65,7 @@ def _forecast(task: Task, model: Model, states: list[State] | None) -> Outcome:
     schedule, sampler = task.schedule, task.spec.sampler
     horizon, reached = schedule.horizons[-1], []
     scorer = Scorer(model.panel, schedule.horizons, task.actuals)
-    rng = make_generator(sampler.seed, _FUTURES_STREAM, task.origin)
+    rng = make_generator(sampler.seed, FUTURES_STREAM, task.origin)
     for number in range(sampler.chains):
         source = make_generator(sampler.seed, number, task.origin)
         chain, warmup = Chain(model.start(source), source), sampler.warmup

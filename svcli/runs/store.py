@@ -9,7 +9,6 @@ from svcli.runs.chain import Chain, Stretch
 from svcli.runs.hdf5 import Writer, add_array, add_dimension, reserve_array
 from svcli.runs.inputs import write_inputs
 
-_SLOT_SLACK = 1024
 _COPY_BYTES = 32 * 2**20
 
 
@@ -44,7 +43,7 @@ def lay_out(file: h5py.File, model: Model, example: Stretch) -> None:
             reserve_array(group, key, ("chain", "draw", *dims), values.dtype)
     group = file["checkpoint"]
     add_dimension(group, "slot", 2)
-    add_dimension(group, "byte", len(checkpoint.pack(example.chain)) + _SLOT_SLACK)
+    add_dimension(group, "byte", len(checkpoint.pack(example.chain)) + checkpoint.SLACK)
     add_array(group, "committed", ("chain",), np.zeros(sampler.chains, np.int64))
     reserve_array(group, "state", ("chain", "slot", "byte"), np.uint8)
 

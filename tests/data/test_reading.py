@@ -7,6 +7,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
+import xlsxwriter
 from scipy.io import savemat
 
 from svcli import limits
@@ -173,3 +174,15 @@ def test_the_size_limit_holds_packed_or_not(read, monkeypatch, pack):
     monkeypatch.setattr(limits, "MAX_FILE_BYTES", 1000)
     with pytest.raises(InputError, match="limit"):
         read(pack(PLAIN.encode() + b" " * 2000))
+
+
+def test_a_failed_formula_is_missing_with_a_warning(read):
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream) as book:
+        sheet = book.add_worksheet()
+        for row, cells in enumerate([("date", "a"), *((2000 + i, i) for i in range(6))]):
+            sheet.write_row(row, 0, cells)
+        sheet.write_formula("B3", "=1/0", None, "#DIV/0!")
+        sheet.write_formula("B4", "=NA()", None, "#N/A")
+    with pytest.warns(SvcliWarning, match=r"missing: #DIV/0! in B3\.$"):
+        assert read(stream.getvalue()).frame["a"].isna().sum() == 2

@@ -3,8 +3,6 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from svcli.output.files import PLOT_SUFFIXES
-
 if TYPE_CHECKING:
     from svcli.output.plots.categories import bar_plot, interval_plot
     from svcli.output.plots.distributions import density_panels, histogram_panels, trace_panels
@@ -15,7 +13,6 @@ if TYPE_CHECKING:
     from svcli.output.plots.surfaces import heatmap
 
 __all__ = [
-    "PLOT_SUFFIXES",
     "band_grid",
     "band_panels",
     "bar_plot",

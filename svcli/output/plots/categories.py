@@ -112,10 +112,9 @@ def bar_plot(
     label: str,
     value: str,
     group: str | None = None,
-    baseline: float = 0,
     **options: Unpack[Options],
 ) -> Figure:
-    """For each label, a bar per group, drawn from `baseline` (1 suits ratios)."""
+    """For each label, a bar per group."""
     names, groups = labels(frame, label), labels(frame, group)
     keys = {
         name: Patch(fc=PALETTE[index % len(PALETTE)], hatch="////" * (index // len(PALETTE)), lw=0)
@@ -128,7 +127,7 @@ def bar_plot(
     for index, (name, part) in enumerate(parts(frame, group).items()):
         rows = numbers(part, "_row") - 0.4 + (index + 0.5) * thickness
         look: dict[str, Any] = {"fc": keys[name].get_facecolor(), "hatch": keys[name].get_hatch()}
-        axes.barh(rows, numbers(part, value) - baseline, thickness, baseline, **look)
-    axes.axvline(baseline, color=MUTED, linewidth=0.6)
+        axes.barh(rows, numbers(part, value), thickness, **look)
+    axes.axvline(0, color=MUTED, linewidth=0.6)
     axes.set_xlabel(axes.get_xlabel() or plain(value.replace("_", " ")))
     return figure

@@ -93,14 +93,13 @@ def band_panels(
 def fan_chart(
     history: pd.DataFrame,
     frame: pd.DataFrame,
-    recent: int | None = None,
     **options: Unpack[Options],
 ) -> Figure:
-    """Forecast bands that open from the data, of which the `recent` last periods are shown."""
+    """Forecast bands that open from the data, whose last periods are shown."""
     bands = Bands.among(frame.columns)
     frame, ahead = positioned(frame, "date")
     before = positions(history["date"]) < ahead.limits[0] + (len(ahead.points) == 1)
-    past = history[before].tail(recent or max(20, 3 * len(ahead.points)))
+    past = history[before].tail(max(20, 3 * len(ahead.points)))
     scale = Scale.of(pd.concat([past["date"].astype(str), frame["date"].astype(str)]))
     panels = parts(frame.sort_values(POSITION, kind="stable"), "variable")
     note = "Black: data. " + bands.note("Blue line")

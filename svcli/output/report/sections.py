@@ -20,13 +20,13 @@ from svcli.analysis.summary import summary
 from svcli.analysis.volatility import volatility
 from svcli.errors import InputError, SvcliWarning
 from svcli.output import figures, forecast_figures
+from svcli.output.bands import FAN
 from svcli.output.report.page import Section
 from svcli.runs.backtest_file import Backtest
 from svcli.runs.run import Run
 
 _LISTED_ELEMENTS = 50
 _HISTORIES = 4
-_FAN = (5.0, 16.0, 30.0, 50.0, 70.0, 84.0, 95.0)
 _FEATURED_PATHS = ("uncertainty", "indexes", "sd")
 _BAND_DRAWS, _MEAN_DRAWS = 500, 100
 
@@ -163,7 +163,7 @@ class RunReport:
     def _forecasts(self, section: Section) -> None:
         steps = max(self.horizon // 2, 1)
         asked = Forecast(self.run, steps)
-        figure = forecast_figures.fan(asked, asked.bands(_FAN), self.shade)
+        figure = forecast_figures.fan(asked, asked.bands(FAN), self.shade)
         caption = "With parameter, shock and volatility uncertainty."
         section.figure(figure, caption, self._command(f"forecast --horizon {steps}"))
 
