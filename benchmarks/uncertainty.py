@@ -1,4 +1,4 @@
-"""The 42-variable SV-in-mean VAR: a sweep on one core, and the whole spec on two."""
+"""The 42-variable SV-in-mean VAR: a sweep on one core, and four chains on two."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -16,11 +16,11 @@ def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
     cost, run = timed_fit(workshop, _SPEC, "sampler={chains: 1, warmup: 500, draws: 200, thin: 5}")
     run.close()
     yield row("svm-var: ms a sweep, over 1,500", "25, or a fifth of the peer's", cost.seconds / 1.5)
-    cost, run = timed_fit(workshop, _SPEC, cores=2)
+    cost, run = timed_fit(workshop, _SPEC, "sampler.draws=750", cores=2)
     with run:
         view = run.model.paths()["uncertainty"]
         ess = statistics(run, view.read, run.model.panel.periods * len(view.labels))["ess"]
-    yield row("svm-var, four chains on two cores: minutes", 10, cost.seconds / 60)
+    yield row("svm-var, four chains of 9,000 sweeps on two cores: minutes", 10, cost.seconds / 60)
     for block, dates in zip(view.labels, ess.reshape(-1, len(view.labels)).T, strict=True):
         yield row(f"The same: effective draws of {block} at the median date", 400, np.median(dates))
     yield row("The same: peak MB", 1000, cost.megabytes)

@@ -13,7 +13,7 @@ from numpy.random import Generator
 from svcli.arrays import Array
 from svcli.kernels.banded import factor_band, multiply_band, solve_band_lower, solve_band_upper
 from svcli.kernels.elementary import add_multiple, copy_vector, dot, exp_in_place
-from svcli.kernels.hamiltonian import MAX_PULL, leapfrog_plan
+from svcli.kernels.hamiltonian import MAX_PULL
 from svcli.kernels.jit import jit
 from svcli.kernels.scalar_draws import accept
 
@@ -157,7 +157,13 @@ def expected_information(band: Array, shocks: Groups, typical: Array) -> Array:
 
 @jit
 def draw_common_path(
-    rng: Generator, mass: Array, band: Array, shift: Array, shocks: Groups, path: Array
+    rng: Generator,
+    mass: Array,
+    band: Array,
+    shift: Array,
+    shocks: Groups,
+    plan: tuple[float, int],
+    path: Array,
 ) -> bool:
     """One Hamiltonian move of the flat `path`, in place. The factor `mass` must not see it."""
     momentum, force, moved = np.empty(path.size), np.empty(path.size), path.copy()
@@ -165,7 +171,7 @@ def draw_common_path(
         momentum[i] = rng.standard_normal()
     density = log_density(moved, band, shift, shocks, force)
     before = density - 0.5 * dot(momentum, momentum)
-    step, steps = leapfrog_plan(rng, path.size)
+    step, steps = plan
     for taken in range(steps + 1):
         solve_band_lower(mass, force)
         add_multiple(momentum, step if 0 < taken < steps else 0.5 * step, force)

@@ -3,6 +3,8 @@
 Matrices are C-contiguous. Symmetric matrices and Cholesky factors use the lower triangle.
 """
 
+import math
+
 import numpy as np
 from numpy.random import Generator
 
@@ -54,8 +56,19 @@ def solve_upper(factor: Array, vector: Array) -> None:
 @jit
 def draw_normal(rng: Generator, precision: Array, shift: Array) -> None:
     """Replace `shift` by a draw of N(inverse(P) shift, inverse(P)); `precision` P is destroyed."""
+    draw_relaxed_step(rng, precision, shift, 0.0)
+
+
+@jit
+def draw_relaxed_step(rng: Generator, precision: Array, slope: Array, overshoot: float) -> None:
+    """Replace the `slope` of a normal log density by a step that keeps it; `precision` is lost.
+
+    The step passes the mean by `overshoot` times the present distance from it (Adler, 1981). Zero
+    gives an independent draw. More carries a chain along a ridge, where Gibbs steps would dither.
+    """
     cholesky(precision)
-    solve_lower(precision, shift)
-    for i in range(shift.size):
-        shift[i] += rng.standard_normal()
-    solve_upper(precision, shift)
+    solve_lower(precision, slope)
+    noise = math.sqrt(1.0 - overshoot * overshoot)
+    for i in range(slope.size):
+        slope[i] = (1.0 + overshoot) * slope[i] + noise * rng.standard_normal()
+    solve_upper(precision, slope)

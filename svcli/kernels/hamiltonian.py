@@ -22,6 +22,16 @@ def leapfrog_plan(rng: Generator, size: int) -> tuple[float, int]:
 
 
 @jit
+def reflection_plan(rng: Generator, size: int) -> tuple[float, int]:
+    """The same for nearly a half turn, which ends as far beyond the mode as it began before it.
+
+    Along a ridge between the path and other blocks, that goes twice as far as a fresh draw.
+    """
+    step = min(1.25 / size**0.25, 0.6)
+    return step * (1.1 - 0.2 * rng.random()), int(2.9 / step + 0.5)
+
+
+@jit
 def solve_forward(below: Array, vector: Array) -> None:
     """Replace `vector` by inverse(L) @ vector, for a tridiagonal mass L D L'.
 

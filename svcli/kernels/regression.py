@@ -12,7 +12,7 @@ import numpy as np
 from numpy.random import Generator
 
 from svcli.arrays import Array
-from svcli.kernels.dense import draw_normal
+from svcli.kernels.dense import draw_relaxed_step
 from svcli.kernels.jit import jit
 from svcli.kernels.lanes import DOUBLES, WIDE, load_wide, scratch_rows, store, total, zeros_like
 from svcli.kernels.tiles import combine, rows_of, triple_products
@@ -67,6 +67,7 @@ def _draw_block(
     design: Design,
     weights: Array,
     variances: Array,
+    overshoot: float,
     deviations: Array,
     work: Array,
 ) -> None:
@@ -82,7 +83,7 @@ def _draw_block(
     precision = triple_products(repeated, chosen, chosen, length, True)
     for a in range(size):
         precision[a, a] += 1.0 / variances[members[a]]
-    draw_normal(rng, precision, step)
+    draw_relaxed_step(rng, precision, step, overshoot)
     for a in range(size):
         deviations[members[a]] += step[a]
     for t in range(0, length, _SPAN):
@@ -141,6 +142,7 @@ def draw_coefficients(
     weights: Array,
     information: Array,
     variances: Array,
+    overshoot: float,
     deviations: Array,
     shocks: Array,
 ) -> None:
@@ -148,7 +150,8 @@ def draw_coefficients(
 
     `impact` is (m, n, T|1), `precision` (m, T), and `weights[i, t]` is the sum over j of
     impact[j, i, t]^2 precision[j, t]; `information[i, k]` is the sum over t of that times
-    regressor k's square. A prior variance of zero holds a coefficient fixed.
+    regressor k's square. A prior variance of zero holds a coefficient fixed. The blocks are
+    drawn with the `overshoot` of `draw_relaxed_step`.
     `deviations` (n, k), the coefficients less their prior mean, and `shocks` (m, T) change in
     place. The scan runs in a random direction, which makes it reversible.
     """
@@ -174,8 +177,9 @@ def draw_coefficients(
         for block_turn in (not backward, backward):
             if block_turn and strong_count:
                 _draw_block(
-                    rng, strong[:strong_count], design, own, variances[i], deviations[i], work
-                )
+                    rng, strong[:strong_count], design, own, variances[i], overshoot,
+                    deviations[i], work,
+                )  # fmt: skip
             elif weak_count and not block_turn:
                 _draw_singly(
                     rng, weak[:weak_count], design, own, information[i], variances[i],

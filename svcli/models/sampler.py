@@ -187,8 +187,10 @@ class Sampler(ABC):
         self.impact.draw(state, precision, rng)
         self.volatility.draw(state, self.squares(state), rng)
 
-    def adapt(self, state: State, sweep: int, warmup: int, rng: Generator) -> None:
+    def adapt(self, state: State, sweep: int, warmup: int) -> None:
         """Tune, after each sweep of the warm-up (counted from zero)."""
+        for part in self.parts():
+            part.adapt(state, sweep, warmup)
         if self.matching:
             self.matching.adapt(state, self.impact.matrix(state).mean(axis=2), sweep, warmup)
 

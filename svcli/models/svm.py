@@ -150,15 +150,14 @@ class UncertaintyVar(Model):
         self.mean.set_latent(regressors)
         state["residuals"] = without - effects @ regressors
 
-    def adapt(self, state: State, sweep: int, warmup: int, rng: Generator) -> None:
+    def adapt(self, state: State, sweep: int, warmup: int) -> None:
         """B0's horseshoe is tightened by degrees, and meanwhile h is held at a mean of zero."""
         left = 1.0 - (sweep + 1) / (_LOOSE_PART * max(warmup, 1))
         if left > 0.0 and isinstance(self.impact, HorseshoeFreeImpact):
             state[COMMON] -= state[COMMON].mean(axis=1, keepdims=True)
             self.refresh(state)
             self.impact.loosen(state, self.classes, _LAST_FLOOR ** max(1.0 - 2.0 * left, 0.0))
-        super().adapt(state, sweep, warmup, rng)
-        self.common.adapt(state)
+        super().adapt(state, sweep, warmup)
 
     def simulate(self, state: State, rng: Generator) -> None:
         """h depends on the data, so it is drawn anew with them."""

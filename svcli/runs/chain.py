@@ -82,7 +82,7 @@ def advance(
             while chain.sweeps < stop:
                 model.iterate(state, rng)
                 if chain.sweeps < plan.warmup:
-                    model.adapt(state, chain.sweeps, plan.warmup, rng)
+                    model.adapt(state, chain.sweeps, plan.warmup)
                 if plan.kept(chain.sweeps + 1) > first + len(kept):
                     draw = {
                         key: value.astype(storage_type(model.stored.get(key, ()), value.dtype), "C")

@@ -1,6 +1,6 @@
 """Common log-variances that follow a VAR with feedback (Davidson, Hou and Koop, equation 6)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,16 +16,20 @@ from svcli.kernels.common_paths import (
     expected_information,
     group_shocks,
 )
-from svcli.kernels.dense import draw_normal
+from svcli.kernels.dense import draw_relaxed_step
 from svcli.kernels.drift_covariance import draw_wishart_root
+from svcli.kernels.hamiltonian import leapfrog_plan, reflection_plan
 from svcli.samplers.gaps import Equations
 from svcli.samplers.panel import Panel, lagged
 from svcli.samplers.parts import Draws, Part, State, View, pair_labels, stored_view
+from svcli.samplers.regression import OVERSHOOT
 from svcli.spec.section import Section
 
 COMMON = "common_log_variance"
 _TYPICAL = "typical_common_log_variance"  # the warm-up's running mean, for the mass matrix
 _MEMORY = 50
+
+Plan = Callable[[Generator, int], tuple[float, int]]
 
 
 class CommonVolatilityPrior(Section):
@@ -133,7 +137,7 @@ class CommonVolatility(Part):
     def place(self, state: State, paths: Array) -> None:
         state[COMMON], state[_TYPICAL] = paths.copy(), paths.copy()
 
-    def adapt(self, state: State) -> None:
+    def adapt(self, state: State, sweep: int, warmup: int) -> None:
         state[_TYPICAL] += (state[COMMON] - state[_TYPICAL]) / _MEMORY
 
     def regressors(self, common: Array, values: Array) -> Array:
@@ -171,9 +175,10 @@ class CommonVolatility(Part):
         precision = np.kron(weights, regressors.T @ regressors) + np.diag(
             self.prior_sd.ravel() ** -2
         )
-        shift = (weights @ targets.T @ regressors + self.prior_mean / self.prior_sd**2).ravel()
-        draw_normal(rng, precision, shift)
-        state["state_coefficients"] = shift.reshape(self.prior_mean.shape)
+        step = weights @ targets.T @ regressors + self.prior_mean / self.prior_sd**2
+        step -= (precision @ state["state_coefficients"].ravel()).reshape(step.shape)
+        draw_relaxed_step(rng, precision, step.reshape(-1), float(state[OVERSHOOT]))
+        state["state_coefficients"] = state["state_coefficients"] + step
         errors = targets - regressors @ state["state_coefficients"].T
         state["state_covariance"] = self._draw_covariance(errors, rng)
 
@@ -207,14 +212,14 @@ class CommonVolatility(Part):
         add_form(form, self._after_first, band, shift)
 
     def _move(
-        self, state: State, prior: tuple[Array, Array], shocks: Groups, rng: Generator
+        self, state: State, prior: tuple[Array, Array], shocks: Groups, plan: Plan, rng: Generator
     ) -> None:
         """One Hamiltonian move, with the expected information at a typical h as the mass."""
         mass, path = (
             expected_information(prior[0], shocks, state[_TYPICAL]),
             state[COMMON].T.flatten(),
         )
-        draw_common_path(rng, mass, *prior, shocks, path)
+        draw_common_path(rng, mass, *prior, shocks, plan(rng, path.size), path)
         state[COMMON] = path.reshape(self.panel.periods, -1).T.copy()
 
     def draw_paths(self, state: State, data: InMean, classes: Array, rng: Generator) -> None:
@@ -226,7 +231,8 @@ class CommonVolatility(Part):
         """
         count, identity = self.count, np.eye(self.count)
         band, shift = self.path_prior(state, data.effects.shape[1])
-        self._move(state, (band, shift), data.grouped(data.members, identity, data.precision), rng)
+        shocks = data.grouped(data.members, identity, data.precision)
+        self._move(state, (band, shift), shocks, leapfrog_plan, rng)
 
         switching = (classes == count)[:, None]
         kinds = np.vstack([identity, identity.mean(axis=0)])
@@ -236,7 +242,7 @@ class CommonVolatility(Part):
         loadings = np.vstack([identity - identity.mean(axis=0), np.zeros(count)])
         groups = np.where(switching, data.members, np.int8(count))
         shocks = data.grouped(groups, loadings, data.precision * np.exp(-given)[classes])
-        self._move(state, (band, shift), shocks, rng)
+        self._move(state, (band, shift), shocks, reflection_plan, rng)
         state["log_variance"] = totals - shares @ state[COMMON]
 
     def parameters(self) -> dict[str, View]:

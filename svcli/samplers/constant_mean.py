@@ -6,7 +6,16 @@ import numpy as np
 from numpy.random import Generator
 
 from svcli.arrays import Array
+from svcli.kernels.stability import spectral_radius
 from svcli.samplers.parts import ALL, Draws, Mean
+
+_SIMULATED_ROOT = 0.9
+
+
+def damping(lags: Array) -> Array:
+    """A factor for each lag of `lags` (n, n p) that brings the largest root to 0.9 or less."""
+    factor = min(_SIMULATED_ROOT / max(spectral_radius(lags), 1e-9), 1.0)
+    return np.asarray(factor ** np.arange(1, lags.shape[1] // len(lags) + 1))
 
 
 class ConstantMean(Mean):

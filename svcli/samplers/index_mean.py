@@ -10,8 +10,8 @@ from svcli.arrays import Array
 from svcli.errors import InputError
 from svcli.kernels.dense import draw_normal
 from svcli.kernels.index_regression import correlated_groups, group_information, weight_products
-from svcli.kernels.stability import is_stable, spectral_radius
-from svcli.samplers.constant_mean import ConstantMean
+from svcli.kernels.stability import is_stable
+from svcli.samplers.constant_mean import ConstantMean, damping
 from svcli.samplers.index_weights import IndexWeights
 from svcli.samplers.lag_mean import CoefficientPrior
 from svcli.samplers.panel import Panel, ar_residual_variances, lagged
@@ -22,7 +22,6 @@ from svcli.samplers.shrinkage import Group, Shrinkage
 _GROUP_COST = 1800
 _GROUP_SIZES = (3, 40)
 _LOADING_VARIANCE = 0.04
-_SIMULATED_ROOT = 0.9
 
 
 class IndexCoefficientPrior(CoefficientPrior):
@@ -152,8 +151,7 @@ class IndexMean(ConstantMean):
 
     def stabilize(self, state: State) -> None:
         coefficients = state["coefficients"]
-        radius = spectral_radius(self._lag_matrix(coefficients, state["weights"]))
-        factors = min(_SIMULATED_ROOT / max(radius, 1e-9), 1.0) ** np.arange(1, self.panel.lags + 1)
+        factors = damping(self._lag_matrix(coefficients, state["weights"]))
         self.loadings(coefficients)[:] *= factors[: self.lags, None]
         coefficients[:, self.own_columns] *= factors[: self.own_lags]
 

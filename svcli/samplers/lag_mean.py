@@ -10,8 +10,8 @@ from pydantic import Field, PositiveFloat
 
 from svcli.arrays import Array
 from svcli.errors import InputError, suggestion
-from svcli.kernels.stability import is_stable, spectral_radius
-from svcli.samplers.constant_mean import ConstantMean
+from svcli.kernels.stability import is_stable
+from svcli.samplers.constant_mean import ConstantMean, damping
 from svcli.samplers.panel import Panel
 from svcli.samplers.parts import (
     Dates,
@@ -22,12 +22,12 @@ from svcli.samplers.parts import (
     pair_labels,
     stored_view,
 )
-from svcli.samplers.regression import Regressors, draw_regression
+from svcli.samplers.regression import OVERSHOOT, USUAL_OVERSHOOT, Regressors, draw_regression
 from svcli.samplers.shrinkage import Group, Shrinkage
 from svcli.spec.section import Choice
 
 _MINNESOTA = {"own": 0.04, "other": 0.01}
-_SIMULATED_ROOT = 0.9
+_PLAIN_SWEEPS = 100
 
 
 class CoefficientPrior(Choice):
@@ -181,11 +181,15 @@ class LagMean(ConstantMean):
         coefficients[:, 1 : 1 + panel.size] = np.diag(roots)
         if self.prior.intercept_variance:
             coefficients[:, 0] = (1.0 - roots) * panel.values.mean(axis=0)
-        return {"coefficients": coefficients, **self.shrinkage.start(rng)}
+        return {"coefficients": coefficients, OVERSHOOT: np.array(0.0), **self.shrinkage.start(rng)}
+
+    def adapt(self, state: State, sweep: int, warmup: int) -> None:
+        if sweep >= max(warmup // 2, _PLAIN_SWEEPS):
+            state[OVERSHOOT] = np.array(USUAL_OVERSHOOT)
 
     def draw_prior(self, rng: Generator) -> State:
         for _ in range(1000):
-            state = self.shrinkage.draw_prior(rng)
+            state = self.shrinkage.draw_prior(rng) | {OVERSHOOT: np.array(USUAL_OVERSHOOT)}
             deviations = rng.normal(0.0, np.sqrt(self.shrinkage.variances(state)))
             if not self.prior.stationary or self._allowed(deviations):
                 return {"coefficients": self.prior_mean + deviations, **state}
@@ -193,8 +197,7 @@ class LagMean(ConstantMean):
 
     def stabilize(self, state: State) -> None:
         lags = state["coefficients"][:, self.lag_rows]
-        factor = min(_SIMULATED_ROOT / max(spectral_radius(lags), 1e-9), 1.0)
-        lags *= np.repeat(factor ** np.arange(1, self.panel.lags + 1), self.panel.size)
+        lags *= np.repeat(damping(lags), self.panel.size)
 
     def residuals(self, state: State) -> Array:
         targets = self.panel.derived(self._fill_regressors)

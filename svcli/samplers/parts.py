@@ -92,6 +92,9 @@ class Part(ABC):
     def draw_prior(self, rng: Generator) -> State:
         """An exact draw from the prior."""
 
+    def adapt(self, state: State, sweep: int, warmup: int) -> None:  # noqa: B027
+        """Tune, after each sweep of the warm-up (counted from zero)."""
+
     def parameters(self) -> dict[str, View]:
         """What `summary` shows."""
         return {}

@@ -13,6 +13,11 @@ from svcli.kernels.tiles import combine, padded, rows_of, triple_products
 from svcli.samplers.parts import State, apply_impact
 from svcli.samplers.shrinkage import Shrinkage
 
+# The state's key for the overshoot of `draw_relaxed_step`. It is zero early in the warm-up: far
+# from the posterior, B0 would fit itself to the error that an overshoot leaves, and hold it there.
+OVERSHOOT = "overshoot"
+USUAL_OVERSHOOT = 0.6
+
 
 class Regressors:
     """Regressor j is `periods` values of the series `sources[j]`, from its column `offsets[j]`.
@@ -80,7 +85,7 @@ def draw_regression(
     with reversible_step():
         draw_coefficients(
             rng, design, impact, precision, weights, information, shrinkage.variances(state),
-            deviations, shocks,
+            float(state[OVERSHOOT]), deviations, shocks,
         )  # fmt: skip
     for group in shrinkage.choose_groups(rng):
         with reversible_step():

@@ -12,7 +12,7 @@ from svcli.arrays import Array
 from svcli.kernels.horseshoe import draw_variances, prior_variances, stretch_group
 from svcli.samplers.parts import State
 
-_STRETCHES = 3  # proposals a sweep; a large group is chosen more often
+_STRETCHES = 4  # proposals a sweep; a large group is chosen more often
 
 
 @dataclass(frozen=True)

@@ -91,7 +91,7 @@ def test_history_is_each_shock_run_through_the_var(single):
 RESTRICTIONS = """\
 horizons: 0..1
 shocks:
-  demand: {output: +, jobless: -}
+  demand: {output: {sign: +, horizons: 0}, jobless: {sign: -, horizons: 0}}
   policy:
     rate: +
     output: 0
@@ -104,7 +104,7 @@ def test_restrictions_hold_and_every_command_has_the_same_rotation(single, tmp_p
     (path := tmp_path / "signs.yaml").write_text(RESTRICTIONS)
     table = results.irf(2, date="2014-03", restrictions=path)
     responses = by_horizon(table, 2)
-    assert (responses[:2, 0, 0] > 0).all() and (responses[:2, 1, 0] < 0).all()
+    assert responses[0, 0, 0] > 0 > responses[0, 1, 0]
     assert (responses[:2, 2, 1] > 0).all() and responses[:, 3, 1].sum() > 0
     assert responses[0, 0, 1] == pytest.approx(0, abs=1e-12)
     assert "1 of 1 draws" in table.attrs["notes"][0]

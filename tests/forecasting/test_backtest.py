@@ -11,6 +11,7 @@ from svcli.errors import InputError, RunError, SvcliWarning
 from svcli.runs import origin, warm_start
 from svcli.runs.backtest import backtest
 from svcli.runs.backtest_file import COLD, FAILED, WARM, Backtest
+from svcli.runs.execution import Execution
 from svcli.runs.hdf5 import Writer
 from svcli.runs.merge import merge
 from svcli.runs.schedule import Schedule
@@ -151,8 +152,8 @@ def test_twenty_kills_at_random_moments_change_nothing(tmp_path):
             if next(calls) == 1 or done == total:
                 moved.release()
 
-        options = {"jobs": 2, "resume": True, "progress": progress}
-        writer = context.Process(target=backtest, args=(model, schedule, path), kwargs=options)
+        how = Execution(jobs=2, resume=True, progress=progress)
+        writer = context.Process(target=backtest, args=(model, schedule, path, how))
         writer.start()
         assert kill % 4 == 0 or moved.acquire(timeout=60)  # the rest fall in the start-up
         time.sleep(rng.uniform(0, each * (1 if kill % 4 else 5)))

@@ -113,9 +113,10 @@ def test_coefficient_scan_is_the_dense_gibbs_scan(seed, drifting, periods):
     for row in np.arange(15).reshape(size, count)[::step, ::step]:
         block, singles = [row[strong[row]]], list(row[~strong[row], None])
         for chosen in singles + block if backward else block + singles:
-            own = joint[np.ix_(chosen, chosen)]
-            expected[chosen] += np.linalg.solve(own, (shift - joint @ expected)[chosen])
-            expected[chosen] += np.linalg.solve(
+            own, beyond = joint[np.ix_(chosen, chosen)], 0.6 * (chosen is block[0])
+            to_mean = np.linalg.solve(own, (shift - joint @ expected)[chosen])
+            expected[chosen] += (1 + beyond) * to_mean
+            expected[chosen] += (1 - beyond**2) ** 0.5 * np.linalg.solve(
                 np.linalg.cholesky(own).T, normals.normal(size=len(own))
             )
 
@@ -129,7 +130,7 @@ def test_coefficient_scan_is_the_dense_gibbs_scan(seed, drifting, periods):
     known = regressors.design, pad(impact) if drifting else impact, pad(precision)
     weights = pad(np.einsum("aat->at", inverse_covariance))
     regression.draw_coefficients(
-        make_generator(seed), *known, weights, information, variances, drawn, shocks
+        make_generator(seed), *known, weights, information, variances, 0.6, drawn, shocks
     )
     np.testing.assert_allclose(drawn.ravel(), expected, atol=2e-5)
     np.testing.assert_allclose(shocks[:, :periods], shocks_of(drawn), atol=1e-4)

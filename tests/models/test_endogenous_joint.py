@@ -50,7 +50,10 @@ def test_it_fails_if_the_scales_ignore_the_feedback(monkeypatch):
         exact(self, tails, state | {"feedback": 0 * state["feedback"]}, *rest)
 
     monkeypatch.setattr(observed_volatility.ObservedVolatility, "draw_scales", blind)
-    assert_wrong(tiny(size=3, errors=OUTLIERS, feedback_variance=25), **BRIEF | {"chains": 60})
+    assert_wrong(
+        tiny(size=3, errors=OUTLIERS, feedback_variance=25),
+        **BRIEF | {"chains": 130, "reference": 600},
+    )
 
 
 def test_it_fails_if_the_volatilities_ignore_the_feedback(monkeypatch):

@@ -32,9 +32,9 @@ def means(model, draws, name):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_known_parameters_are_recovered_in_their_own_units(name):
-    own, driver = 0.15 * ("-ar" in name), noise(2000, 1, seed=2)
+    own, driver = 0.15 * ("-ar" in name), noise(5000, 1, seed=2)
     priors = {"weights": {"sd": 2}, "coefficients": {"other": 1}}
-    values = simulated(2000, own, driver[:, 0])
+    values = simulated(5000, own, driver[:, 0])
     model = make_model(name, values, 1, True, exogenous=driver, blocks=BLOCKS, priors=priors)
     draws = posterior(model, warmup=40, draws=50)
     weights = means(model, draws, "weights")[["x:a", "y:d"]] * UNITS[[0, 3]] / UNITS[[1, 2]]

@@ -37,8 +37,8 @@ def test_the_sweep_keeps_the_joint_distribution(impact):
 def test_it_fails_without_the_normalizing_term_of_the_variance(monkeypatch):
     exact = common_volatility.draw_common_path
 
-    def dropped(rng, mass, band, shift, shocks, path):
-        return exact(rng, mass, band, shift, shocks._replace(counts=0 * shocks.counts), path)
+    def dropped(rng, mass, band, shift, shocks, *rest):
+        return exact(rng, mass, band, shift, shocks._replace(counts=0 * shocks.counts), *rest)
 
     monkeypatch.setattr(common_volatility, "draw_common_path", dropped)
     assert_wrong(tiny(), **EFFORT)

@@ -63,7 +63,7 @@ def test_units_change_no_draw():
 def test_matching_undoes_any_order_sign_and_scale_of_the_rows():
     impact = np.eye(4) + 0.2 * noise(4, 4)
     shuffled = impact[[2, 0, 3, 1]] * np.array([[-3.0], [1.0], [0.1], [-1.0]])
-    matching = RowMatching(np.zeros(4), np.array([1.0, 100.0, 0.01, 1.0]))
+    matching = RowMatching(make_model("bvar", noise(30, 4) * [1, 100, 0.01, 1]).panel, np.zeros(4))
     rows, signs = matching.match(matching.start(), shuffled)
     ratios = shuffled[rows] * signs[:, None] / impact
     np.testing.assert_allclose(ratios, np.tile([[1.0], [1.0], [3.0], [0.1]], 4))

@@ -85,12 +85,8 @@ def test_twenty_kills_at_random_moments_change_nothing(whole, tmp_path):
     )
     for kill in range(20):
         moving = FORK.Semaphore(0)
-        options = {
-            "jobs": 2,
-            "resume": True,
-            "progress": lambda *_, moving=moving: moving.release(),
-        }
-        writer = FORK.Process(target=fit, args=(built, path), kwargs=options)
+        how = Execution(jobs=2, resume=True, progress=lambda *_, moving=moving: moving.release())
+        writer = FORK.Process(target=fit, args=(built, path, how))
         writer.start()
         for _ in range(4 * (kill % 4)):  # a quarter fall in the start-up
             moving.acquire(timeout=2)
@@ -209,7 +205,7 @@ def test_another_model_or_other_data_cannot_resume(whole, change, message):
 def test_a_second_writer_is_refused_and_a_reader_is_not(whole, option):
     with Writer(whole):
         with pytest.raises(InputError, match="another process"):
-            fit(model(sampler=LONG), whole, **{option: True})
+            fit(model(sampler=LONG), whole, Execution(**{option: True}))
         with Run(whole) as run:
             assert run.count() == 600
 
