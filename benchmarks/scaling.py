@@ -39,6 +39,7 @@ def _hundred_variables(workshop: Workshop) -> Iterator[dict[str, Any]]:
         workshop.folder / "run.h5",
         "--force",
     ]
+    command(*fit, *settings(chains=1, warmup=1, draws=1))  # compiles
     cost = command(*fit, *settings(chains=1, warmup=400, draws=100))
     yield row(
         f"{values.shape[1]} variables, 13 lags: whole `fit`, ms a sweep", 250, cost.seconds / 0.5

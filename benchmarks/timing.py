@@ -17,7 +17,7 @@ from svcli.arrays import Array
 from svcli.data.sample import Sample
 from svcli.runs.run import Run
 
-_POLL_SECONDS = 0.02
+_POLL_SECONDS = 0.03
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,10 @@ from svcli.kernels.tiles import combine, rows_of, triple_products
 # times its prior's. The others are nearly independent, and are drawn one at a time.
 BLOCK_THRESHOLD = 1.0
 
+# The most pairs of coefficients that a scan's blocks may hold: twenty dense equations of 13 lags.
+_BLOCK_PAIRS = 1_400_000
+_SMALLEST_PIECE = 32
+
 _SPAN = WIDE * DOUBLES  # of a wide load; twice that in single precision
 
 
@@ -31,6 +35,16 @@ class Design(NamedTuple):
     narrow: Array
     starts: Array
     order: Array  # the regressors by their starts: neighbours then share their memory
+
+
+def largest_block(information: Array, variances: Array) -> int:
+    """The size to cut blocks to. Nearly collinear series can put all coefficients into them."""
+    largest = int(variances.shape[1])
+    if variances.size * largest > _BLOCK_PAIRS:
+        sizes = np.count_nonzero(information * variances > BLOCK_THRESHOLD, axis=1)
+        while largest > _SMALLEST_PIECE and sizes @ np.minimum(sizes, largest) > _BLOCK_PAIRS:
+            largest = int(0.9 * largest)
+    return largest
 
 
 @jit
@@ -142,6 +156,7 @@ def draw_coefficients(
     weights: Array,
     information: Array,
     variances: Array,
+    largest: int,
     overshoot: float,
     deviations: Array,
     shocks: Array,
@@ -150,8 +165,8 @@ def draw_coefficients(
 
     `impact` is (m, n, T|1), `precision` (m, T), and `weights[i, t]` is the sum over j of
     impact[j, i, t]^2 precision[j, t]; `information[i, k]` is the sum over t of that times
-    regressor k's square. A prior variance of zero holds a coefficient fixed. The blocks are
-    drawn with the `overshoot` of `draw_relaxed_step`.
+    regressor k's square. A prior variance of zero holds a coefficient fixed. A block is cut
+    into pieces of at most the `largest` size, and drawn with the `overshoot` of a relaxed step.
     `deviations` (n, k), the coefficients less their prior mean, and `shocks` (m, T) change in
     place. The scan runs in a random direction, which makes it reversible.
     """
@@ -165,22 +180,24 @@ def draw_coefficients(
         done, i = i, equations - 1 - position if backward else position
         strong_count = weak_count = 0
         for place in range(regressors):
-            j = design.order[regressors - 1 - place if backward else place]
+            j = design.order[place]
             if information[i, j] * variances[i, j] > BLOCK_THRESHOLD:
                 strong[strong_count] = j
                 strong_count += 1
-            elif variances[i, j] > 0.0:
+            j = design.order[regressors - 1 - place] if backward else j
+            if variances[i, j] > 0.0 and not information[i, j] * variances[i, j] > BLOCK_THRESHOLD:
                 weak[weak_count] = j
                 weak_count += 1
         _turn_to(i, done, impact, precision, shocks, work)
         own = weights[i : i + 1]
-        for block_turn in (not backward, backward):
-            if block_turn and strong_count:
-                _draw_block(
-                    rng, strong[:strong_count], design, own, variances[i], overshoot,
-                    deviations[i], work,
-                )  # fmt: skip
-            elif weak_count and not block_turn:
+        pieces = -(-strong_count // largest)
+        for turn in range(pieces + 1):
+            piece = pieces - turn if backward else turn
+            if piece < pieces:
+                first, stop = strong_count * piece // pieces, strong_count * (piece + 1) // pieces
+                members = strong[first:stop]
+                _draw_block(rng, members, design, own, variances[i], overshoot, deviations[i], work)
+            elif weak_count:
                 _draw_singly(
                     rng, weak[:weak_count], design, own, information[i], variances[i],
                     deviations[i], work,

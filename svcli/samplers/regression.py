@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from svcli.arrays import Array
 from svcli.kernels.lanes import padded_length, padded_rows
-from svcli.kernels.regression import Design, draw_coefficients, try_change
+from svcli.kernels.regression import Design, draw_coefficients, largest_block, try_change
 from svcli.kernels.tiles import combine, padded, rows_of, triple_products
 from svcli.samplers.parts import State, apply_impact
 from svcli.samplers.shrinkage import Shrinkage
@@ -82,10 +82,11 @@ def draw_regression(
     def gains(change: Array, least: float) -> bool:
         return try_change(design, impact, precision, shocks, change, least)
 
+    variances = shrinkage.variances(state)
     with reversible_step():
         draw_coefficients(
-            rng, design, impact, precision, weights, information, shrinkage.variances(state),
-            float(state[OVERSHOOT]), deviations, shocks,
+            rng, design, impact, precision, weights, information, variances,
+            largest_block(information, variances), float(state[OVERSHOOT]), deviations, shocks,
         )  # fmt: skip
     for group in shrinkage.choose_groups(rng):
         with reversible_step():

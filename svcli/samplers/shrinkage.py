@@ -13,6 +13,7 @@ from svcli.kernels.horseshoe import draw_variances, prior_variances, stretch_gro
 from svcli.samplers.parts import State
 
 _STRETCHES = 4  # proposals a sweep; a large group is chosen more often
+_LARGE = 20_000  # with more elements than this, half as many
 
 
 @dataclass(frozen=True)
@@ -70,10 +71,9 @@ class Shrinkage:
 
     def choose_groups(self, rng: Generator) -> list[int]:
         """Those to stretch in a sweep."""
+        count = _STRETCHES // 2 if self.base.size > _LARGE else _STRETCHES
         whole = self._turns[-1] if self._turns else 0.0
-        return [
-            bisect(self._turns, whole * rng.random()) for _ in range(_STRETCHES if whole else 0)
-        ]
+        return [bisect(self._turns, whole * rng.random()) for _ in range(count if whole else 0)]
 
     def stretch(
         self,

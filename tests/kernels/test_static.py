@@ -90,8 +90,8 @@ def test_a_rejection_sampler_stops_at_a_broken_input(broken):
         draw_absolute_normal(make_generator(0), broken, 5.0)
 
 
-@given(seeds, st.booleans(), st.sampled_from([12, 70]))
-def test_coefficient_scan_is_the_dense_gibbs_scan(seed, drifting, periods):
+@given(seeds, st.booleans(), st.sampled_from([12, 70]), st.sampled_from([2, 5]))
+def test_coefficient_scan_is_the_dense_gibbs_scan(seed, drifting, periods, largest):
     """With the same normals, against conditionals of the full Kronecker precision."""
     rng, size, count = make_generator(seed, 1), 3, 5
     design, targets = rng.standard_normal((count, periods)), rng.standard_normal((size, periods))
@@ -110,10 +110,14 @@ def test_coefficient_scan_is_the_dense_gibbs_scan(seed, drifting, periods):
     backward = normals.random() < 0.5
     step = -1 if backward else 1
     strong = (information * variances > regression.BLOCK_THRESHOLD).ravel()
-    for row in np.arange(15).reshape(size, count)[::step, ::step]:
-        block, singles = [row[strong[row]]], list(row[~strong[row], None])
-        for chosen in singles + block if backward else block + singles:
-            own, beyond = joint[np.ix_(chosen, chosen)], 0.6 * (chosen is block[0])
+    for row in np.arange(15).reshape(size, count)[::step]:
+        block = row[strong[row]]
+        pieces = -(-len(block) // largest)
+        blocks = [
+            block[len(block) * k // pieces : len(block) * (k + 1) // pieces] for k in range(pieces)
+        ]
+        for chosen in [*blocks, *row[~strong[row], None]][::step]:
+            own, beyond = joint[np.ix_(chosen, chosen)], 0.6 * strong[chosen[0]]
             to_mean = np.linalg.solve(own, (shift - joint @ expected)[chosen])
             expected[chosen] += (1 + beyond) * to_mean
             expected[chosen] += (1 - beyond**2) ** 0.5 * np.linalg.solve(
@@ -130,7 +134,7 @@ def test_coefficient_scan_is_the_dense_gibbs_scan(seed, drifting, periods):
     known = regressors.design, pad(impact) if drifting else impact, pad(precision)
     weights = pad(np.einsum("aat->at", inverse_covariance))
     regression.draw_coefficients(
-        make_generator(seed), *known, weights, information, variances, 0.6, drawn, shocks
+        make_generator(seed), *known, weights, information, variances, largest, 0.6, drawn, shocks
     )
     np.testing.assert_allclose(drawn.ravel(), expected, atol=2e-5)
     np.testing.assert_allclose(shocks[:, :periods], shocks_of(drawn), atol=1e-4)
@@ -140,6 +144,13 @@ def test_coefficient_scan_is_the_dense_gibbs_scan(seed, drifting, periods):
     assert not regression.try_change(*known, shocks, change, gain + 1e-3)
     assert regression.try_change(*known, shocks, change, gain - 1e-3)
     np.testing.assert_allclose(shocks[:, :periods], shocks_of(drawn + change), atol=1e-4)
+
+
+def test_blocks_are_cut_only_when_they_would_be_too_costly():
+    dense, few = np.full((100, 1300), 2.0), np.tile(2.0 * (np.arange(1300) < 100), (100, 1))
+    assert regression.largest_block(few, dense) == 1300
+    assert regression.largest_block(dense[:20, :261], dense[:20, :261]) == 261
+    assert regression.largest_block(dense, dense) <= 32
 
 
 @given(seeds, st.floats(-1.5, 1.5))
