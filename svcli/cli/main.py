@@ -113,7 +113,7 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, console.interrupt)
-    gc.set_threshold(200_000, 50)  # imports and the compiler make many objects, and little garbage
+    gc.set_threshold(1_000_000)  # imports and the compiler make many objects, and little garbage
     status = run()
     gc.freeze()
     sys.exit(status)

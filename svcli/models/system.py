@@ -9,6 +9,7 @@ from svcli.arrays import Array
 from svcli.errors import InputError, listing, suggestion
 
 _SCENARIO_ROUNDS = 4
+_CACHED_NUMBERS = 70_000  # the lags and histories of the draws that are propagated together
 
 
 @dataclass(frozen=True)
@@ -67,10 +68,10 @@ class System:
         return self.read(propagate(self.lags, impulses, horizon + 1))
 
     def read(self, states: Array) -> Array:
-        """The responses (D, steps, responses, c) that go with x (D, steps, m, c)."""
+        """The responses (D, steps, responses, c) that go with x (D, steps, m, c), which is used up."""
         scales = self.readout[0].diagonal()
         if np.array_equal(self.readout, np.diag(scales)[None]):
-            return np.asarray(states * scales[:, None])
+            return np.asarray(np.multiply(states, scales[:, None], out=states))
         return np.asarray(self.readout[:, None] @ states)
 
     def recover(self, innovations: Array) -> Array:
@@ -94,12 +95,15 @@ def propagate(lags: Array, inputs: Array, steps: int, initial: Array | None = No
     if initial is not None:
         history[:, steps:] = initial[:, ::-1]
     history[:, steps - inputs.shape[1] : steps] = inputs[:, ::-1]
-    for step in range(steps):
-        now = steps - 1 - step
-        known = depth if initial is not None else min(step, depth)
-        past = history[:, now + 1 : now + 1 + known].reshape(count, known * size, columns)
-        matrices = lags[:, step if lags.shape[1] > 1 else 0, :, : known * size]
-        history[:, now] += matrices @ past
+    together = max(_CACHED_NUMBERS // (lags.shape[-1] * (size + columns)), 1)
+    lags = np.broadcast_to(lags, (count, max(steps, lags.shape[1]), *lags.shape[2:]))
+    for first in range(0, count, together):
+        part, matrices = history[first : first + together], lags[first : first + together]
+        for step in range(steps):
+            now = steps - 1 - step
+            known = depth if initial is not None else min(step, depth)
+            past = part[:, now + 1 : now + 1 + known].reshape(len(part), known * size, columns)
+            part[:, now] += matrices[:, step, :, : known * size] @ past
     return history[:, steps - 1 :: -1]
 
 
