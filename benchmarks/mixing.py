@@ -9,7 +9,7 @@ from benchmarks.timing import row
 from replications.workshop import Workshop
 from svcli.analysis.summary import statistics, summary
 
-_DEFAULTS = ["data.standardize=true", "priors=", "sampler={draws: 1000, thin: 2}"]
+_DEFAULTS = ["data.standardize=true", "priors=", "sampler={draws: 2500, thin: 4}"]
 
 
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:

@@ -16,7 +16,7 @@ from svcli.samplers.parts import Draws
 QUANTILES = (16.0, 50.0, 84.0)
 MAX_ROWS = 5_000_000
 
-_EXACT_NUMBERS = 4_000_000  # more than this is held in single precision
+_EXACT_NUMBERS = 4_000_000
 _MEMORY_NUMBERS = 40_000_000  # more than this goes through a temporary file
 _DISK_NUMBERS = 500_000_000  # more than this is thinned
 _BLOCK_NUMBERS = 8_000_000
@@ -51,12 +51,17 @@ def tidy(axes: Axes, columns: Mapping[str, Array]) -> pd.DataFrame:
     return pd.DataFrame(table | {name: values.ravel() for name, values in columns.items()})
 
 
+def precision_for(numbers: int) -> type:
+    """Single precision errs far less than the Monte Carlo, and halves a large table's work."""
+    return np.float64 if numbers <= _EXACT_NUMBERS else np.float32
+
+
 def by_cell(batches: Iterable[Array], count: int, cells: int) -> Iterator[Array]:
     """Turn at most `count` draws, in batches (D, cells), into blocks (some cells, all draws)."""
     width = max(_BLOCK_NUMBERS // count, 1)
     filled = 0
     if count * cells <= _MEMORY_NUMBERS:
-        held = np.empty((cells, count), float if count * cells <= _EXACT_NUMBERS else np.float32)
+        held = np.empty((cells, count), precision_for(count * cells))
         for batch in batches:
             held[:, filled : filled + len(batch)] = batch.astype(held.dtype, copy=False).T
             filled += len(batch)

@@ -1,14 +1,14 @@
 """Impulse responses and forecast error variance decompositions."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from svcli import limits
-from svcli.analysis.bands import QUANTILES, band_table, select
+from svcli.analysis.bands import QUANTILES, band_table, precision_for, select
 from svcli.analysis.shocks import Shocks
 from svcli.arrays import Array
 from svcli.data.dates import locate_date, locate_range
@@ -87,9 +87,11 @@ def _table(
     rows = select(question.responses, responses, "response")
     times = _cumulations(run, question, responses)
     first = question.horizon if question.only_horizon else 0
+    precision = precision_for(run.count() * (question.horizon + 1) * len(responses) * len(columns))
 
     def one(draws: Draws, date: int) -> Array:
         system = shocks.system(draws, np.array([date]))
+        system = replace(system, lags=system.lags.astype(precision, copy=False))
         values = at_date(draws, date, system, columns, times)[:, None, first:]
         return values[:, :, :, rows] if question.responses else values
 

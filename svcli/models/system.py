@@ -9,7 +9,6 @@ from svcli.arrays import Array
 from svcli.errors import InputError, listing, suggestion
 
 _SCENARIO_ROUNDS = 4
-_CACHED_NUMBERS = 70_000  # the lags and histories of the draws that are propagated together
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,8 @@ class System:
         """The responses (D, steps, responses, c) that go with x (D, steps, m, c), which is used up."""
         scales = self.readout[0].diagonal()
         if np.array_equal(self.readout, np.diag(scales)[None]):
-            return np.asarray(np.multiply(states, scales[:, None], out=states))
+            states *= scales[:, None].astype(states.dtype)
+            return states
         return np.asarray(self.readout[:, None] @ states)
 
     def recover(self, innovations: Array) -> Array:
@@ -87,23 +87,20 @@ def propagate(lags: Array, inputs: Array, steps: int, initial: Array | None = No
     """Run x_t = lags_t @ [x_{t-1}; ...] + inputs_t for several columns at once.
 
     `lags` is (D, steps|1, m, m p); `inputs` (D, at most steps, m, c), zero after its end;
-    `initial` (D|1, p, m, c), oldest first, or zero. Returns (D, steps, m, c).
+    `initial` (D|1, p, m, c), oldest first, or zero. Returns (D, steps, m, c), as precise as `lags`.
     """
     count, _, size, columns = inputs.shape
     depth = lags.shape[-1] // size
-    history = np.zeros((count, steps + depth, size, columns))  # newest first
+    history = np.zeros((count, steps + depth, size, columns), lags.dtype)  # newest first
     if initial is not None:
         history[:, steps:] = initial[:, ::-1]
     history[:, steps - inputs.shape[1] : steps] = inputs[:, ::-1]
-    together = max(_CACHED_NUMBERS // (lags.shape[-1] * (size + columns)), 1)
-    lags = np.broadcast_to(lags, (count, max(steps, lags.shape[1]), *lags.shape[2:]))
-    for first in range(0, count, together):
-        part, matrices = history[first : first + together], lags[first : first + together]
-        for step in range(steps):
-            now = steps - 1 - step
-            known = depth if initial is not None else min(step, depth)
-            past = part[:, now + 1 : now + 1 + known].reshape(len(part), known * size, columns)
-            part[:, now] += matrices[:, step, :, : known * size] @ past
+    for step in range(steps):
+        now = steps - 1 - step
+        known = depth if initial is not None else min(step, depth)
+        past = history[:, now + 1 : now + 1 + known].reshape(count, known * size, columns)
+        matrices = lags[:, step if lags.shape[1] > 1 else 0, :, : known * size]
+        history[:, now] += matrices @ past
     return history[:, steps - 1 :: -1]
 
 
