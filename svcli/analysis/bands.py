@@ -61,7 +61,7 @@ def by_cell(batches: Iterable[Array], count: int, cells: int) -> Iterator[Array]
     width = max(_BLOCK_NUMBERS // count, 1)
     filled = 0
     if count * cells <= _MEMORY_NUMBERS:
-        held = np.empty((cells, count), precision_for(count * cells))
+        held: Array = np.empty((cells, count), precision_for(count * cells))
         for batch in batches:
             held[:, filled : filled + len(batch)] = batch.astype(held.dtype, copy=False).T
             filled += len(batch)

@@ -21,9 +21,9 @@ from svcli.kernels.tiles import combine, rows_of, triple_products
 # times its prior's. The others are nearly independent, and are drawn one at a time.
 BLOCK_THRESHOLD = 1.0
 
-# The most pairs of coefficients that a scan's blocks may hold: twenty dense equations of 13 lags.
-_BLOCK_PAIRS = 1_400_000
-_SMALLEST_PIECE = 32
+# The most pairs of coefficients that `largest_block` leaves in a scan's blocks.
+_BLOCK_PAIRS = 700_000
+_SMALLEST_PIECE = 24
 
 _SPAN = WIDE * DOUBLES  # of a wide load; twice that in single precision
 

@@ -1,16 +1,13 @@
 """The order-invariant VAR with a drifting impact matrix (Chan, Koop and Yu, section 7.2)."""
 
-import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from svcli.models.base import Model
-from svcli.models.citations import CHAN_KOOP_YU
-from svcli.samplers.ar1_volatility import Ar1Volatility, Ar1VolatilityPrior
+from svcli.models.var_sv import FreeImpactVar
+from svcli.samplers.ar1_volatility import Ar1VolatilityPrior
 from svcli.samplers.drifting_free_impact import DriftingFreeImpact, DriftingFreeImpactPrior
-from svcli.samplers.lag_mean import CoefficientPrior, LagMean
+from svcli.samplers.lag_mean import CoefficientPrior
 from svcli.samplers.parts import State, apply_impact
-from svcli.samplers.row_matching import RowMatching
 from svcli.spec.schema import Spec
 from svcli.spec.section import Section
 
@@ -27,23 +24,17 @@ class OrderInvariantTvpSpec(Spec):
     priors: OrderInvariantTvpPriors = Field(default_factory=OrderInvariantTvpPriors)
 
 
-class OrderInvariantTvpVar(Model):
+class OrderInvariantTvpVar(FreeImpactVar):
     """Order-invariant VAR with stochastic volatility and a drifting impact matrix."""
 
     schema = OrderInvariantTvpSpec
-    citations = (CHAN_KOOP_YU,)
-    schemes = ("heteroskedasticity", "cholesky")
     spec: OrderInvariantTvpSpec
     impact: DriftingFreeImpact
-    volatility: Ar1Volatility
-    matching: RowMatching
 
     def assemble(self) -> None:
-        panel, priors = self.panel, self.spec.priors
-        self.mean = LagMean(panel, priors.coefficients)
-        self.impact = DriftingFreeImpact(panel, priors.impact)
-        self.volatility = Ar1Volatility(panel, priors.volatility)
-        self.matching = RowMatching(panel, np.ones(panel.size, np.int64))
+        priors = self.spec.priors
+        self.impact = DriftingFreeImpact(self.panel, priors.impact)
+        self.assemble_rest(priors.coefficients, priors.volatility, self.panel.size)
 
     def working_bytes(self) -> int:
         return super().working_bytes() + 80 * self.panel.periods * self.panel.size**2
@@ -60,8 +51,6 @@ class OrderInvariantTvpVar(Model):
             self.volatility.draw(state, shocks**2, rng)
         return state | self.impact.start_at(state["impact"], rng)
 
-    def sweep(self, state: State, rng: Generator) -> None:
-        self.permute_rows(state, self.impact.draw_places(state, self.matching.classes, rng))
+    def exchange_rows(self, state: State, rng: Generator) -> None:
+        super().exchange_rows(state, rng)
         self.impact.draw_signs(state, rng)
-        super().sweep(state, rng)
-        self.impact.rescale_rows(state, self.volatility, rng)

@@ -67,7 +67,7 @@ class System:
         return self.read(propagate(self.lags, impulses, horizon + 1))
 
     def read(self, states: Array) -> Array:
-        """The responses (D, steps, responses, c) that go with x (D, steps, m, c), which is used up."""
+        """The responses (D, steps, responses, c) of x (D, steps, m, c), which is used up."""
         scales = self.readout[0].diagonal()
         if np.array_equal(self.readout, np.diag(scales)[None]):
             states *= scales[:, None].astype(states.dtype)
@@ -87,7 +87,7 @@ def propagate(lags: Array, inputs: Array, steps: int, initial: Array | None = No
     """Run x_t = lags_t @ [x_{t-1}; ...] + inputs_t for several columns at once.
 
     `lags` is (D, steps|1, m, m p); `inputs` (D, at most steps, m, c), zero after its end;
-    `initial` (D|1, p, m, c), oldest first, or zero. Returns (D, steps, m, c), as precise as `lags`.
+    `initial` (D|1, p, m, c), oldest first, or zero. Returns (D, steps, m, c), typed as `lags`.
     """
     count, _, size, columns = inputs.shape
     depth = lags.shape[-1] // size

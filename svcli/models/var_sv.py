@@ -8,6 +8,7 @@ from svcli.errors import InputError
 from svcli.models.base import Model
 from svcli.models.citations import CHAN_KOOP_YU, COGLEY_SARGENT
 from svcli.samplers.ar1_volatility import Ar1LevelPrior, Ar1Volatility, Ar1VolatilityPrior
+from svcli.samplers.drifting_free_impact import DriftingFreeImpact
 from svcli.samplers.free_impact import FreeImpact, FreeImpactPrior
 from svcli.samplers.lag_mean import CoefficientPrior, LagMean
 from svcli.samplers.parts import State
@@ -34,16 +35,39 @@ class OrderInvariantSpec(Spec):
     priors: OrderInvariantPriors = Field(default_factory=OrderInvariantPriors)
 
 
-class OrderInvariantVar(Model):
+class FreeImpactVar(Model):
+    """What the VARs share whose B0 is unrestricted, constant or drifting."""
+
+    citations = (CHAN_KOOP_YU,)
+    schemes = ("heteroskedasticity", "cholesky")
+    impact: FreeImpact | DriftingFreeImpact
+    volatility: Ar1Volatility
+    matching: RowMatching
+
+    def assemble_rest(
+        self, coefficients: CoefficientPrior, volatility: Ar1VolatilityPrior, varying: int
+    ) -> None:
+        """All but the impact. The shocks of the first `varying` variables have a volatility."""
+        classes = (self.panel.order < varying).astype(np.int64)
+        self.mean = LagMean(self.panel, coefficients)
+        self.volatility = Ar1Volatility(self.panel, volatility, np.flatnonzero(classes))
+        self.matching = RowMatching(self.panel, classes)
+
+    def exchange_rows(self, state: State, rng: Generator) -> None:
+        self.permute_rows(state, self.impact.draw_places(state, self.matching.classes, rng))
+
+    def sweep(self, state: State, rng: Generator) -> None:
+        """Their section 4.3, between an exchange of rows and a move of their scales."""
+        self.exchange_rows(state, rng)
+        super().sweep(state, rng)
+        self.impact.rescale_rows(state, self.volatility, rng)
+
+
+class OrderInvariantVar(FreeImpactVar):
     """VAR with stochastic volatility whose results do not depend on the variables' order."""
 
     schema = OrderInvariantSpec
-    citations = (CHAN_KOOP_YU,)
-    schemes = ("heteroskedasticity", "cholesky")
     spec: OrderInvariantSpec
-    impact: FreeImpact
-    volatility: Ar1Volatility
-    matching: RowMatching
 
     def assemble(self) -> None:
         panel, priors = self.panel, self.spec.priors
@@ -55,17 +79,8 @@ class OrderInvariantVar(Model):
                 f"The {panel.size - count} shocks with constant variance cannot be told apart by "
                 "heteroskedasticity: their responses reflect the prior. The reduced form is sound."
             )
-        classes = (panel.order < count).astype(np.int64)
-        self.mean = LagMean(panel, priors.coefficients)
         self.impact = FreeImpact(panel, priors.impact)
-        self.volatility = Ar1Volatility(panel, priors.volatility, np.flatnonzero(classes))
-        self.matching = RowMatching(panel, classes)
-
-    def sweep(self, state: State, rng: Generator) -> None:
-        """Their section 4.3, between an exchange of rows and a move of their scales."""
-        self.permute_rows(state, self.impact.draw_places(state, self.matching.classes, rng))
-        super().sweep(state, rng)
-        self.impact.rescale_rows(state, self.volatility, rng)
+        self.assemble_rest(priors.coefficients, priors.volatility, count)
 
 
 class TriangularPriors(Section):

@@ -83,10 +83,12 @@ def draw_regression(
         return try_change(design, impact, precision, shocks, change, least)
 
     variances = shrinkage.variances(state)
+    # A prior that is loose throughout needs its dense draw, whatever that costs.
+    largest = largest_block(information, variances) if shrinkage.horseshoe else variances.shape[1]
     with reversible_step():
         draw_coefficients(
             rng, design, impact, precision, weights, information, variances,
-            largest_block(information, variances), float(state[OVERSHOOT]), deviations, shocks,
+            largest, float(state[OVERSHOOT]), deviations, shocks,
         )  # fmt: skip
     for group in shrinkage.choose_groups(rng):
         with reversible_step():

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from svcli.errors import suggestion
+from svcli.errors import listing
 from svcli.spec.section import Section
 
 # In the order of FRED-MD's codes 1 to 7.
@@ -38,7 +38,7 @@ def _transform_name(value: Any) -> Any:
     if name not in codes:
         raise ValueError(
             f"'{value}' is neither a transform nor a FRED code from 1 to 7. "
-            + suggestion(name, _TRANSFORMS)
+            f"Choose from: {listing(_TRANSFORMS)}."
         )
     return codes[name]
 

@@ -210,5 +210,8 @@ def read_document(source: str | Path) -> Document:
     reader = _Reader(name)
     tree = reader.read(_decode(raw, name))
     if not isinstance(tree, dict):
-        raise InputError(f"{name}: holds no `key: value` lines. `svcli init` writes an example.")
+        raise InputError(
+            f"{name}: holds no `key: value` lines. A spec is a YAML file that names the model and "
+            "the data file; `svcli init` writes an example."
+        )
     return Document(name, tree, Path() if piped else Path(source).parent, reader.places)

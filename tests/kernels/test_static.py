@@ -147,10 +147,10 @@ def test_coefficient_scan_is_the_dense_gibbs_scan(seed, drifting, periods, large
 
 
 def test_blocks_are_cut_only_when_they_would_be_too_costly():
-    dense, few = np.full((100, 1300), 2.0), np.tile(2.0 * (np.arange(1300) < 100), (100, 1))
+    dense, few = np.full((100, 1300), 2.0), np.tile(2.0 * (np.arange(1300) < 80), (100, 1))
     assert regression.largest_block(few, dense) == 1300
-    assert regression.largest_block(dense[:20, :261], dense[:20, :261]) == 261
-    assert regression.largest_block(dense, dense) <= 32
+    assert regression.largest_block(dense[:10, :261], dense[:10, :261]) == 261
+    assert regression.largest_block(dense, dense) <= 24
 
 
 @given(seeds, st.floats(-1.5, 1.5))
