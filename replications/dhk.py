@@ -56,7 +56,7 @@ def _agreement(run: Run, backward: Run) -> Iterator[dict[str, Any]]:
     for g, block in enumerate(_BLOCKS):
         rhat, ess = found["rhat"][g::2], found["ess"][g::2]
         yield _row(
-            f"{block}: R-hat, median and largest", "", f"{np.median(rhat):.3f}, {rhat.max():.3f}"
+            f"{block}: R-hat, median and largest", "", f"{np.median(rhat):.3f}, {rhat.max():.4f}"
         )
         yield _row(f"{block}: effective draws at the median date", "", f"{np.median(ess):.0f}")
         yield _row(

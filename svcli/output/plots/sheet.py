@@ -21,7 +21,7 @@ from svcli.output.plots.style import MUTED, pen, plain, text_width
 PAGE_WIDTH = 7.0
 EDGE = 0.12
 _MOST_PANELS = 400
-_LEFT, _RIGHT, _ABOVE, _BELOW = 0.55, 0.1, 0.26, 0.24
+_LEFT, _RIGHT, _ABOVE, _BELOW = 0.64, 0.1, 0.26, 0.24
 
 
 class Options(TypedDict, total=False):
