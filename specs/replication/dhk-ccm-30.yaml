@@ -48,4 +48,4 @@ blocks:
   financial: [SP500, BAAT10Y, excess_return, SMB, HML, momentum, R15_R11, industry1, industry2,
     industry3, industry4, industry5]
 lags: 6
-sampler: {chains: 4, warmup: 1500, draws: 1500, thin: 10, seed: 1}
+sampler: {chains: 4, warmup: 1500, draws: 2000, thin: 10, seed: 1}

@@ -66,4 +66,4 @@ blocks:
     RHPI, GS10TB3M, TB3SMFFM, AAAFFM, EXSZUSx, EXUSUKx, EXCAUSx]
 lags: 6
 ordering: reverse
-sampler: {chains: 4, warmup: 1500, draws: 1500, thin: 10, seed: 1}
+sampler: {chains: 4, warmup: 1500, draws: 2000, thin: 10, seed: 1}

@@ -65,4 +65,4 @@ blocks:
   unclassified: [SP500, BAAT10Y, FEDFUNDS, BOGMBASE, M1REAL, M2REAL, DTCTHFNM, BUSLOANS, NONREVSL,
     RHPI, GS10TB3M, TB3SMFFM, AAAFFM, EXSZUSx, EXUSUKx, EXCAUSx]
 lags: 6
-sampler: {chains: 4, warmup: 1500, draws: 1500, thin: 10, seed: 1}
+sampler: {chains: 4, warmup: 1500, draws: 2000, thin: 10, seed: 1}
