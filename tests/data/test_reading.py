@@ -121,6 +121,8 @@ def test_a_refusal_names_the_option_that_helps(read, content, message, options):
         (SAME["stata"][:150], "a Stata file"),
         (bytes(range(256)), "not CSV"),
     ],
+    # Packed files hold the time of day, and every worker must give a test the same name.
+    ids=lambda value: "binary" if isinstance(value, bytes) else None,
 )
 def test_faults_are_named(read, content, message):
     with pytest.raises(InputError, match=f"file.csv: .*{message}"):
