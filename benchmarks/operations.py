@@ -21,6 +21,10 @@ def draw_coefficients(rng, design, impact, precision, weights, information, vari
     return each_date * precision.shape[1] + (blocks**3).sum() / 3
 
 
+def shear_rows(rng, periods, means, *_):
+    return 7 * periods * means.size
+
+
 def weighted_grams(residuals, precision):
     return (len(residuals) + 1) * residuals.size * len(precision)
 

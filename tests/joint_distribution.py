@@ -26,6 +26,7 @@ def _features(model, state, extra):
     values |= extra(model, state) if extra else {}
     values["shocks"] = model.shocks(state) * np.sqrt(model.precision(state))
     values["shocks' size"] = np.tanh(values["shocks"] ** 2).mean(axis=-1)
+    values["shocks' size overall"] = values["shocks' size"].mean()
     return {
         key: np.ravel(value)[:: -(-value.size // _ELEMENTS) | 1] for key, value in values.items()
     }

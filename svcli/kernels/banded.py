@@ -1,7 +1,8 @@
 """Symmetric positive definite band matrices.
 
 `band[i, d]` is element (i, i - width + d), for d = 0..width: the diagonal is the last column.
-The cells that would lie left of the matrix are never read. A Cholesky factor has the same layout.
+The cells that would lie left of the matrix are never read. A Cholesky factor has the same layout,
+but holds one over its diagonal.
 """
 
 import math
@@ -9,23 +10,23 @@ import math
 from numpy.random import Generator
 
 from svcli.arrays import Array
-from svcli.kernels.jit import index, jit
+from svcli.kernels.jit import index, jit, serial
 
 
-@jit
+@serial
 def factor_band(band: Array) -> None:
     """Factor in place. A matrix that is not positive definite is an ArithmeticError."""
     width = band.shape[1] - 1
     for i in range(band.shape[0]):
         first = max(width - i, 0)
         for d in range(first, width + 1):
-            above, rest = i - width + d, band[i, d]
+            above, rest = i - width + d, band[index(i), index(d)]
             for k in range(first, d):
                 rest -= band[index(i), index(k)] * band[index(above), index(width - d + k)]
             if d < width:
-                band[i, d] = rest / band[above, width]
+                band[index(i), index(d)] = rest * band[index(above), index(width)]
             elif rest > 0.0:
-                band[i, d] = math.sqrt(rest)
+                band[index(i), index(d)] = 1.0 / math.sqrt(rest)
             else:
                 raise ArithmeticError("a precision matrix is not positive definite")
 
@@ -43,7 +44,7 @@ def multiply_band(band: Array, vector: Array, out: Array) -> None:
             out[i] += element * vector[index(i + gap)]
 
 
-@jit
+@serial
 def solve_band_lower(factor: Array, vector: Array) -> None:
     """Replace `vector` by inverse(factor) @ vector."""
     width = factor.shape[1] - 1
@@ -51,10 +52,10 @@ def solve_band_lower(factor: Array, vector: Array) -> None:
         rest = vector[i]
         for d in range(max(width - i, 0), width):
             rest -= factor[i, index(d)] * vector[index(i - width + d)]
-        vector[i] = rest / factor[i, index(width)]
+        vector[i] = rest * factor[i, index(width)]
 
 
-@jit
+@serial
 def solve_band_upper(factor: Array, vector: Array) -> None:
     """Replace `vector` by inverse(factor.T) @ vector."""
     width = factor.shape[1] - 1
@@ -63,7 +64,7 @@ def solve_band_upper(factor: Array, vector: Array) -> None:
         for d in range(max(i + width + 1 - vector.size, 0), width):
             later = index(i + width - d)
             rest -= factor[later, index(d)] * vector[later]
-        vector[index(i)] = rest / factor[index(i), index(width)]
+        vector[index(i)] = rest * factor[index(i), index(width)]
 
 
 @jit

@@ -12,7 +12,7 @@ from numpy.random import Generator
 from svcli.arrays import Array
 from svcli.kernels.dense import cholesky, gram, solve_upper
 from svcli.kernels.elementary import add_multiple, dot, exp_in_place
-from svcli.kernels.jit import jit
+from svcli.kernels.jit import index, jit
 from svcli.kernels.products import add_product, copy_into, divided, product, transposed
 from svcli.kernels.scalar_draws import accept
 
@@ -52,31 +52,41 @@ def draw_root(
 
 
 @jit
-def _slope_and_curvature(direction: Array, terms: Array, ratios: int) -> tuple[float, float]:
-    """Of the log-likelihood along `direction`; the curvature is the expected one."""
+def _aim(
+    weights: Array, effects: Array, terms: Array, ratios: int, direction: Array
+) -> tuple[float, float]:
+    """Fill `direction`; returns the log-likelihood's slope and expected curvature along it."""
     slope = curvature = 0.0
     for i in range(ratios):
-        slope += direction[i] * (terms[i] - 1.0)
+        direction[i] = weights[i] * effects[i]
+        slope += 0.5 * direction[i] * (terms[i] - 1.0)
+        curvature += 0.5 * direction[i] * direction[i]
+    for i in range(index(ratios), index(terms.size)):
+        direction[i] = weights[i] * effects[i]
+        slope += direction[i] * terms[i]
         curvature += direction[i] * direction[i]
-    rest = direction[ratios:]
-    return 0.5 * slope + dot(rest, terms[ratios:]), 0.5 * curvature + dot(rest, rest)
+    return slope, curvature
 
 
 @jit
-def _try_step(amount: float, direction: Array, terms: Array, ratios: int, trial: Array) -> float:
-    """Fill `trial` with the terms after a step, and return the gain in log-likelihood."""
-    for i in range(terms.size):
+def _try_step(
+    amount: float, direction: Array, terms: Array, ratios: int, trial: Array
+) -> tuple[float, float]:
+    """Fill `trial` with the terms after a step; returns the log-likelihood's gain and new slope."""
+    for i in range(ratios):
         trial[i] = -amount * direction[i]
     exp_in_place(trial[:ratios])
-    loss = 0.0
+    loss = slope = 0.0
     for i in range(ratios):
         trial[i] *= terms[i]
         loss += amount * direction[i] + trial[i] - terms[i]
-    before, after = terms[ratios:], trial[ratios:]
-    for i in range(after.size):
-        loss += after[i] * (after[i] + 2.0 * before[i])
-        after[i] += before[i]
-    return -0.5 * loss
+        slope += 0.5 * direction[i] * (trial[i] - 1.0)
+    for i in range(index(ratios), index(terms.size)):
+        change = -amount * direction[i]
+        loss += change * (change + 2.0 * terms[i])
+        trial[i] = terms[i] + change
+        slope += direction[i] * trial[i]
+    return -0.5 * loss, slope
 
 
 @jit
@@ -121,17 +131,14 @@ def move_root_with_path(
         for i in range(terms.size):
             weights[i] = (standard[j, dates[i]] if i < dates.size else 0.0) - center
         for k in range(j, rank):
-            for i in range(terms.size):
-                direction[i] = weights[i] * effects[k, i]
-            slope, information = _slope_and_curvature(direction, terms, ratios)
+            slope, information = _aim(weights, effects[k], terms, ratios, direction)
             own, cross = dot(prior_rows[j], prior_rows[j]), dot(prior_rows[j], prior_rows[k])
             power = degrees + 1.0 + 2.0 * j - rank if k == j else 0.0
             slope, curvature = slope + cross - power, information + own + power
             step = slope / curvature + rng.standard_normal() / math.sqrt(curvature)
             amount = math.exp(step) - 1.0 if k == j else step
-            gain = _try_step(amount, direction, terms, ratios, trial)
-            gain -= _proposal_density(step, slope, curvature)
-            slope = _slope_and_curvature(direction, trial, ratios)[0]
+            forward = _proposal_density(step, slope, curvature)
+            gain, slope = _try_step(amount, direction, terms, ratios, trial)
             if k == j:  # the step is in the log of the column's length
                 stretch = math.exp(step)
                 after = own / (stretch * stretch)
@@ -141,7 +148,7 @@ def move_root_with_path(
             else:
                 gain += step * (cross - 0.5 * step * own)
                 slope += cross - step * own
-            if accept(rng, gain + _proposal_density(-step, slope, curvature)):
+            if accept(rng, gain + _proposal_density(-step, slope, curvature) - forward):
                 terms, trial = trial, terms
                 for i in range(level.size):
                     level[i] -= amount * center * dot(basis[i], columns[k])

@@ -14,7 +14,7 @@ from numpy.random import Generator
 from svcli.arrays import Array
 from svcli.kernels.banded import factor_band, solve_band_lower, solve_band_upper
 from svcli.kernels.elementary import sum_of_logs
-from svcli.kernels.jit import jit
+from svcli.kernels.jit import jit, serial
 from svcli.kernels.scalar_draws import accept
 
 # c (T, n), residuals (T, n), the shock's precision (T), the first date's prior mean and variance.
@@ -25,7 +25,7 @@ _TURN_SD = 0.4
 _TURN_STEPS = 3
 
 
-@jit
+@serial
 def expand_row(
     data: RowData,
     drift: Array,
@@ -85,7 +85,7 @@ def _whiten(band: Array, slope: Array) -> float:
     """Factor the band as L L', replace `slope` by inverse(L) @ slope, and return log det L."""
     factor_band(band)
     solve_band_lower(band, slope)
-    return sum_of_logs(band[:, -1])
+    return -sum_of_logs(band[:, -1])
 
 
 @jit
@@ -117,8 +117,9 @@ def _move(
     gain += expand_row(data, new_drift, drift, path, first, stop, band, back)
     gain += _whiten(band, back)
     for i in range(count):  # the noise that would lead back is -(back + L' step)
-        for d in range(max(size - i, 0), size + 1):
+        for d in range(max(size - i, 0), size):
             back[i - size + d] += band[i, d] * step[i]
+        back[i] += step[i] / band[i, size]
     for i in range(count):
         gain -= 0.5 * back[i] * back[i]
     if accept(rng, gain):
@@ -159,7 +160,7 @@ def move_row_blocks(rng: Generator, data: RowData, drift: Array, path: Array) ->
         first, stop = stop, stop + length
 
 
-@jit
+@serial
 def update_duals(row: int, path: Array, duals: Array) -> None:
     """Keep `duals[i, t]` column i of inverse(B0_t) when `row` becomes `path`."""
     size, periods, _ = duals.shape
@@ -186,7 +187,7 @@ def dual_paths(paths: Array) -> Array:
     return duals
 
 
-@jit
+@serial
 def turn_rows(rng: Generator, one: RowData, other: RowData, path: Array, other_path: Array) -> bool:
     """Rotate two rows' averages over time into each other, and keep their steps; in place.
 

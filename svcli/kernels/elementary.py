@@ -4,7 +4,7 @@ import math
 
 from svcli.arrays import Array
 from svcli.kernels.jit import inline, jit
-from svcli.kernels.lanes import DOUBLES, Lanes, floor, load, power_of_two, store
+from svcli.kernels.lanes import DOUBLES, SPAN, Lanes, floor, load, load_wide, power_of_two, store
 
 _LOG2 = math.log(2.0)
 _TAYLOR = tuple(1.0 / math.factorial(power) for power in range(10, -1, -1))
@@ -25,8 +25,10 @@ def exp_lanes(x: Lanes) -> Lanes:
 @jit
 def exp_in_place(values: Array) -> None:
     """Replace a vector by `exp_lanes` of it."""
-    whole = values.size - values.size % DOUBLES
-    for t in range(0, whole, DOUBLES):
+    wide, whole = values.size - values.size % SPAN, values.size - values.size % DOUBLES
+    for t in range(0, wide, SPAN):
+        store(values, t, exp_lanes(load_wide(values, t)))
+    for t in range(wide, whole, DOUBLES):
         store(values, t, exp_lanes(load(values, t)))
     for t in range(whole, values.size):
         values[t] = math.exp(max(min(values[t], 700.0), -700.0))

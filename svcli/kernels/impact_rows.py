@@ -10,7 +10,7 @@ from svcli.kernels.dense import cholesky, draw_normal, solve_lower, solve_upper
 from svcli.kernels.elementary import add_multiple, dot
 from svcli.kernels.jit import jit
 from svcli.kernels.products import transposed
-from svcli.kernels.scalar_draws import accept, draw_absolute_normal
+from svcli.kernels.scalar_draws import accept
 from svcli.kernels.tiles import padded, rows_of, triple_products
 
 _RESCALING_STEPS = 4
@@ -46,30 +46,30 @@ def draw_free_rows(
     rng: Generator,
     grams: Array,
     periods: int,
-    means: Array,
     variances: Array,
+    overshoot: float,
     impact: Array,
     dual: Array,
 ) -> None:
-    """Each row from |det B0|^T times a normal (Chan, Koop and Yu, equation 12), exactly.
+    """Each row from |det B0|^T times a zero-mean normal (Chan, Koop and Yu, equation 12).
 
-    `impact` and `dual`, the transpose of its inverse, change in place.
+    Whitened, a row is a chi along one direction, and a standard normal across it, which is drawn
+    with the `overshoot` of `draw_relaxed_step`. The density is even, so the determinant keeps its
+    sign. `impact` and `dual`, the transpose of its inverse, change in place.
     """
-    size = impact.shape[0]
+    size, noise = impact.shape[0], math.sqrt(1.0 - overshoot * overshoot)
     row, direction = np.empty(size), np.empty(size)
     for i in range(size):
         factor = _row_precision(grams[i], variances[i], size)
         cholesky(factor)
         for a in range(size):
-            row[a], direction[a] = means[i, a] / variances[i, a], dual[i, a]
-        solve_lower(factor, row)
+            row[a], direction[a] = noise * rng.standard_normal(), dual[i, a]
         solve_lower(factor, direction)
-        length = math.sqrt(dot(direction, direction))
-        along = draw_absolute_normal(rng, dot(row, direction) / length, float(periods))
-        for a in range(size):
-            row[a] += rng.standard_normal()
-        add_multiple(row, (along - dot(row, direction) / length) / length, direction)
+        square = dot(direction, direction)
+        growth = math.sqrt(2.0 * square * rng.standard_gamma(0.5 * (periods + 1)))  # of det B0
+        add_multiple(row, (growth + overshoot - dot(row, direction)) / square, direction)
         solve_upper(factor, row)
+        add_multiple(row, -overshoot, impact[i])
         pivot = dot(row, dual[i])
         for a in range(size):
             impact[i, a] = row[a]

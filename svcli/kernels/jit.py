@@ -39,19 +39,19 @@ def primitives(module: str, names: str) -> list[Any]:
 class Kernel:
     """Compiled once for Python to call, and once, more cheaply, for other kernels to."""
 
-    def __init__(self, function: Callable[..., Any], in_line: bool) -> None:
-        self.function, self.in_line = function, in_line
+    def __init__(self, function: Callable[..., Any], in_line: bool, reorder: bool) -> None:
+        self.function, self.in_line, self.reorder = function, in_line, reorder
 
     @cached_property
     def entry(self) -> Any:
-        return _from_compiler("dispatch", "entry")(self.function)
+        return _from_compiler("dispatch", "entry")(self)
 
     def __call__(self, *arguments: Any) -> Any:
         return self.entry(*arguments)
 
     @cached_property
     def callee(self) -> Any:
-        return _from_compiler("dispatch", "callee")(self.function, self.in_line)
+        return _from_compiler("dispatch", "callee")(self)
 
     @property
     def _numba_type_(self) -> Any:
@@ -60,12 +60,17 @@ class Kernel:
 
 def jit(function: Function) -> Function:
     """Compile on first call and cache on disk."""
-    return cast(Function, Kernel(function, in_line=False))
+    return cast(Function, Kernel(function, in_line=False, reorder=True))
 
 
 def inline(function: Function) -> Function:
     """A helper that becomes part of its caller."""
-    return cast(Function, Kernel(function, in_line=True))
+    return cast(Function, Kernel(function, in_line=True, reorder=True))
+
+
+def serial(function: Function) -> Function:
+    """As `jit`, but sums keep their order: short ones in a recurrence are slower as vectors."""
+    return cast(Function, Kernel(function, in_line=False, reorder=False))
 
 
 @contextmanager

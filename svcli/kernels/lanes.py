@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 
 from svcli.arrays import Array
-from svcli.kernels.jit import jit, primitives
+from svcli.kernels.jit import inline, jit, primitives
 
 Lanes = Any
 
-_FEATURES = set(np.show_config("dicts")["SIMD Extensions"].get("found", ()))
+_FEATURES = set(np.show_config("dicts").get("SIMD Extensions", {}).get("found", ()))
 _AVX512, _AVX = _FEATURES & {"AVX512F", "X86_V4"}, _FEATURES & {"AVX", "X86_V3"}
 REGISTER_BYTES = 64 if _AVX512 else 32 if _AVX else 16
 DOUBLES = REGISTER_BYTES // 8
 WIDE = 4  # the registers that `load_wide` fills
+SPAN = WIDE * DOUBLES  # of a wide load; twice that in single precision
 ROW_MULTIPLE = WIDE * REGISTER_BYTES // 4  # a padded row holds whole wide loads in either precision
 
 load, load_wide, store = primitives("registers", "load load_wide store")
@@ -28,6 +29,9 @@ zeros_like, total, floor, power_of_two = primitives(
 
 def padded_length(length: int) -> int:
     return -(-length // ROW_MULTIPLE) * ROW_MULTIPLE
+
+
+compiled_padded_length = inline(padded_length)
 
 
 def padded_rows(count: int, length: int, dtype: type = np.float64) -> Array:

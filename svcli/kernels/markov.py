@@ -4,10 +4,10 @@ import numpy as np
 from numpy.random import Generator
 
 from svcli.arrays import Array
-from svcli.kernels.jit import jit
+from svcli.kernels.jit import jit, serial
 
 
-@jit
+@serial
 def draw_regimes(
     rng: Generator, likelihoods: Array, transitions: Array, initial: Array, regimes: Array
 ) -> None:

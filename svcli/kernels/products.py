@@ -8,17 +8,24 @@ from svcli.kernels.jit import jit
 
 
 @jit
-def add_scaled_product(factor: float, left: Array, flip: bool, right: Array, out: Array) -> None:
-    """out += factor * left @ right, with left.T in place of left if `flip`."""
+def _multiply(
+    factor: float, left: Array, flip: bool, right: Array, kept: float, out: Array
+) -> None:
     rows, columns = out.shape
-    if rows and columns and right.shape[0]:
+    if rows and columns:
         dgemm(
             ref(PLAIN), ref(TRANSPOSED if flip else PLAIN), ref(columns), ref(rows),
             ref(right.shape[0]), ref(factor),
             right.ctypes, ref(max(right.strides[0] // 8, columns)),
-            left.ctypes, ref(max(left.strides[0] // 8, left.shape[1])),
-            ref(1.0), out.ctypes, ref(max(out.strides[0] // 8, columns)),
+            left.ctypes, ref(max(left.strides[0] // 8, left.shape[1], 1)),
+            ref(kept), out.ctypes, ref(max(out.strides[0] // 8, columns)),
         )  # fmt: skip
+
+
+@jit
+def add_scaled_product(factor: float, left: Array, flip: bool, right: Array, out: Array) -> None:
+    """out += factor * left @ right, with left.T in place of left if `flip`."""
+    _multiply(factor, left, flip, right, 1.0, out)
 
 
 @jit
@@ -34,8 +41,8 @@ def add_product(left: Array, right: Array, out: Array) -> None:
 
 @jit
 def product(left: Array, right: Array) -> Array:
-    out = np.zeros((left.shape[0], right.shape[1]))
-    add_scaled_product(1.0, left, False, right, out)
+    out = np.empty((left.shape[0], right.shape[1]))
+    _multiply(1.0, left, False, right, 0.0, out)
     return out
 
 

@@ -14,7 +14,7 @@ from numpy.random import Generator
 from svcli.arrays import Array
 from svcli.kernels.dense import draw_relaxed_step
 from svcli.kernels.jit import jit
-from svcli.kernels.lanes import DOUBLES, WIDE, load_wide, scratch_rows, store, total, zeros_like
+from svcli.kernels.lanes import SPAN, load_wide, scratch_rows, store, total, zeros_like
 from svcli.kernels.tiles import combine, rows_of, triple_products
 
 # A coefficient joins its equation's block when its precision from the data is more than this
@@ -24,8 +24,6 @@ BLOCK_THRESHOLD = 1.0
 # The most pairs of coefficients that `largest_block` leaves in a scan's blocks.
 _BLOCK_PAIRS = 700_000
 _SMALLEST_PIECE = 24
-
-_SPAN = WIDE * DOUBLES  # of a wide load; twice that in single precision
 
 
 class Design(NamedTuple):
@@ -56,7 +54,7 @@ def _turn_to(
     `work` is [change, score], and the score is the log-likelihood's slope in the fitted values.
     """
     (count, length), drifts = shocks.shape, impact.shape[2] > 1
-    for t in range(0, length, _SPAN):
+    for t in range(0, length, SPAN):
         change = load_wide(work, t)
         score = zero = zeros_like(change)
         for j in range(count):
@@ -90,7 +88,7 @@ def _draw_block(
     for a in range(size):
         j = members[a]
         starts[a], slope = design.starts[j], zeros_like(load_wide(work, 0))
-        for t in range(0, length, _SPAN):
+        for t in range(0, length, SPAN):
             slope += load_wide(work, length + t) * load_wide(values, starts[a] + t)
         step[a] = total(slope) - deviations[j] / variances[j]
     chosen, repeated = (values, starts), (weights, np.zeros(size, np.int64))
@@ -100,7 +98,7 @@ def _draw_block(
     draw_relaxed_step(rng, precision, step, overshoot)
     for a in range(size):
         deviations[members[a]] += step[a]
-    for t in range(0, length, _SPAN):
+    for t in range(0, length, SPAN):
         fit = zeros_like(load_wide(work, 0))
         for a in range(size):
             fit += step[a] * load_wide(values, starts[a] + t)
@@ -134,7 +132,7 @@ def _draw_singly(
     for a in range(members.size + 1):  # one pass applies the last step and measures the next
         start = design.starts[members[min(a, members.size - 1)]]
         slope = zeros_like(load_wide(values, 0))
-        for t in range(0, length, 2 * _SPAN):
+        for t in range(0, length, 2 * SPAN):
             fit = load_wide(running, length + t) * load_wide(values, last + t)
             score = load_wide(running, t) - step * fit
             store(running, t, score)

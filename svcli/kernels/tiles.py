@@ -11,9 +11,9 @@ from svcli.arrays import Array
 from svcli.kernels.jit import inline, jit
 from svcli.kernels.lanes import (
     REGISTER_BYTES,
-    ROW_MULTIPLE,
     WIDE,
     Lanes,
+    compiled_padded_length,
     load,
     load_wide,
     scratch_rows,
@@ -38,7 +38,7 @@ def rows_of(matrix: Array) -> Rows:
 def padded(matrix: Array, like: Array) -> Array:
     """A copy in the precision of `like`, with zeros up to the padded length."""
     count, length = matrix.shape
-    out = scratch_rows(count, -(-length // ROW_MULTIPLE) * ROW_MULTIPLE, like)
+    out = scratch_rows(count, compiled_padded_length(length), like)
     for i in range(count):
         row = out[i]
         for t in range(length):

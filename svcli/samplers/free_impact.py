@@ -5,16 +5,16 @@ from numpy.random import Generator
 from pydantic import Field, PositiveFloat
 
 from svcli.arrays import Array
-from svcli.kernels.impact_rows import (
-    draw_free_rows,
-    draw_row_places,
-    draw_row_shifts,
-    weighted_grams,
-)
+from svcli.kernels.impact_rows import draw_row_places, draw_row_shifts
+from svcli.kernels.shears import shear_rows
+from svcli.kernels.tiles import padded
 from svcli.samplers.ar1_volatility import Ar1Volatility
 from svcli.samplers.panel import Panel
 from svcli.samplers.parts import ALL, Dates, Draws, Impact, State, View, pair_labels
+from svcli.samplers.regression import OVERSHOOT
 from svcli.spec.section import Section
+
+_ROW_OVERSHOOT = 0.85  # two rows turn into each other along a long ridge
 
 
 class FreeImpactPrior(Section):
@@ -58,10 +58,12 @@ class FreeImpact(Impact):
         return draw_row_places(rng, log_weights, classes)
 
     def draw(self, state: State, precision: Array, rng: Generator) -> None:
-        grams = weighted_grams(state["residuals"], precision)
-        dual = np.linalg.inv(state["impact"].T)
-        variances = self.variances(state)
-        draw_free_rows(rng, grams, self.panel.periods, self.means, variances, state["impact"], dual)
+        self.draw_rows(state, precision, _ROW_OVERSHOOT if state[OVERSHOOT] else 0.0, rng)
+
+    def draw_rows(self, state: State, precision: Array, overshoot: float, rng: Generator) -> None:
+        impact, prior = state["impact"], 1.0 / self.variances(state)
+        weights, shocks = (padded(x, precision) for x in (precision, impact @ state["residuals"]))
+        shear_rows(rng, self.panel.periods, self.means, prior, weights, overshoot, impact, shocks)
 
     def draw_shifts(self, state: State, volatility: Ar1Volatility, rng: Generator) -> Array:
         """For each row, a shift of its log-variance's level that its own scale makes up for."""

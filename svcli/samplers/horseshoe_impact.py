@@ -5,6 +5,7 @@ from numpy.random import Generator
 from pydantic import Field, PositiveFloat
 
 from svcli.arrays import Array
+from svcli.kernels.impact_rows import draw_free_rows, weighted_grams
 from svcli.samplers.free_impact import FreeImpact, FreeImpactPrior
 from svcli.samplers.panel import Panel
 from svcli.samplers.parts import Impact, State, View, stored_view
@@ -56,6 +57,12 @@ class HorseshoeFreeImpact(_UnderHorseshoe, FreeImpact):
         super().__init__(panel, FreeImpactPrior(diagonal_mean=0.0))
         self.shrink(np.ones(self.means.shape, bool), prior)
         self.row_keys += (self.shrinkage.local_key,)
+
+    def draw_rows(self, state: State, precision: Array, overshoot: float, rng: Generator) -> None:
+        """A whole row at a time: adding one row to another would fill in its zeros."""
+        grams, impact = weighted_grams(state["residuals"], precision), state["impact"]
+        variances, dual = self.variances(state), np.linalg.inv(impact.T)
+        draw_free_rows(rng, grams, self.panel.periods, variances, overshoot, impact, dual)
 
     def loosen(self, state: State, classes: Array, share: float) -> None:
         """Put a floor under the prior variances within each class, in the warm-up.

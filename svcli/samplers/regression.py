@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
@@ -17,6 +18,8 @@ from svcli.samplers.shrinkage import Shrinkage
 # from the posterior, B0 would fit itself to the error that an overshoot leaves, and hold it there.
 OVERSHOOT = "overshoot"
 USUAL_OVERSHOOT = 0.6
+
+Allowed = Callable[[Array], bool]
 
 
 class Regressors:
@@ -42,6 +45,29 @@ class Regressors:
         return combine(np.ascontiguousarray(coefficients), rows, self._length)[:, : self.periods]
 
 
+def _padded_impact(impact: Array, like: Array) -> Array:
+    if impact.shape[2] == 1:
+        return np.ascontiguousarray(impact)
+    rows = np.ascontiguousarray(impact).reshape(-1, impact.shape[2])
+    return padded(rows, like).reshape(*impact.shape[:2], -1)
+
+
+def _information(design: Design, weights: Array) -> Array:
+    """Each coefficient's precision from the data, (n, k)."""
+    regressors, rows = (design.narrow, design.starts), rows_of(padded(weights, design.narrow))
+    return triple_products(regressors, regressors, rows, weights.shape[1], False).T.copy()
+
+
+@contextmanager
+def _undone_unless(allowed: Allowed | None, deviations: Array, *others: Array) -> Iterator[None]:
+    """Makes a reversible step a proposal, which is rejected if its result is not `allowed`."""
+    before = [values.copy() for values in (deviations, *others)] if allowed else []
+    yield
+    if allowed and not allowed(deviations):
+        for values, old in zip((deviations, *others), before, strict=True):
+            values[:] = old
+
+
 def draw_regression(
     state: State,
     deviations: Array,
@@ -51,7 +77,7 @@ def draw_regression(
     precision: Array,
     shocks: Array,
     rng: Generator,
-    allowed: Callable[[Array], bool] | None = None,
+    allowed: Allowed | None = None,
 ) -> None:
     """Coefficients, then their prior variances; shapes as in `draw_coefficients`.
 
@@ -59,38 +85,19 @@ def draw_regression(
     The prior is cut to the deviations that are `allowed`, if that is given.
     """
     weights = padded(apply_impact(np.square(impact).swapaxes(0, 1), precision), precision)
-    narrow, length = (design.narrow, design.starts), weights.shape[1]
-    rows = rows_of(padded(weights, design.narrow))
-    information = triple_products(narrow, narrow, rows, length, False).T.copy()
+    information, impact = _information(design, weights), _padded_impact(impact, precision)
     precision, shocks = padded(precision, precision), padded(shocks, precision)
-    impact = np.ascontiguousarray(impact)
-    if impact.shape[2] > 1:
-        impact = padded(impact.reshape(-1, impact.shape[2]), precision).reshape(
-            *impact.shape[:2], -1
-        )
-
-    @contextmanager
-    def reversible_step() -> Iterator[None]:
-        """Undone if its result is not allowed, which is then a rejected proposal."""
-        changing = (deviations, shocks, state[shrinkage.key], state[shrinkage.local_key])
-        before = [values.copy() for values in changing] if allowed else []
-        yield
-        if allowed and not allowed(deviations):
-            for values, old in zip(changing, before, strict=True):
-                values[:] = old
-
-    def gains(change: Array, least: float) -> bool:
-        return try_change(design, impact, precision, shocks, change, least)
-
+    changing = deviations, shocks, state[shrinkage.key], state[shrinkage.local_key]
+    gains = partial(try_change, design, impact, precision, shocks)
     variances = shrinkage.variances(state)
     # A prior that is loose throughout needs its dense draw, whatever that costs.
     largest = largest_block(information, variances) if shrinkage.horseshoe else variances.shape[1]
-    with reversible_step():
+    with _undone_unless(allowed, *changing):
         draw_coefficients(
             rng, design, impact, precision, weights, information, variances,
             largest, float(state[OVERSHOOT]), deviations, shocks,
         )  # fmt: skip
     for group in shrinkage.choose_groups(rng):
-        with reversible_step():
+        with _undone_unless(allowed, *changing):
             shrinkage.stretch(state, group, deviations, information, gains, rng)
     shrinkage.draw(state, deviations, rng)

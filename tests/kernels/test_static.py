@@ -12,7 +12,6 @@ from svcli.kernels import (
     dense,
     hamiltonian,
     horseshoe,
-    impact_rows,
     markov,
     regression,
 )
@@ -171,31 +170,6 @@ def test_stretch_is_reversible_with_the_right_jacobian(seed, normal):
     slopes = (moved(normal, 1.0, nudged)[2] - new) / (nudged - local)
     prior = stats.betaprime(0.5, 0.5).logpdf
     assert gain == pytest.approx((prior(new) - prior(local) + np.log(slopes)).sum(), abs=1e-4)
-
-
-@given(seeds, st.integers(1, 5), st.integers(1, 150))
-def test_weighted_grams(seed, size, periods):
-    rng = make_generator(seed)
-    residuals, precision = rng.normal(size=(size, periods)), rng.random((size, periods))
-    expected = np.einsum("it,at,bt->iab", precision, residuals, residuals)
-    found = impact_rows.weighted_grams(residuals, precision)
-    np.testing.assert_allclose(found, expected[:, *np.tril_indices(size)], atol=1e-10)
-
-
-def test_free_rows_match_importance_sampling_and_keep_the_inverse():
-    rng = make_generator(3)
-    residuals, precision = rng.normal(size=(2, 3)), rng.random((2, 3))
-    grams, impact, dual = impact_rows.weighted_grams(residuals, precision), np.eye(2), np.eye(2)
-    drawn = []
-    for _ in range(20000):
-        impact_rows.draw_free_rows(rng, grams, 3, np.eye(2), np.ones((2, 2)), impact, dual)
-        drawn.append(impact.copy())
-    np.testing.assert_allclose(dual.T @ impact, np.eye(2), atol=1e-6)
-    proposals = np.eye(2) + rng.normal(size=(400000, 2, 2))
-    weights = np.abs(np.linalg.det(proposals)) ** 3
-    weights *= np.exp(-0.5 * (precision * (proposals @ residuals) ** 2).sum(axis=(1, 2)))
-    expected = np.average(proposals, axis=0, weights=weights)
-    np.testing.assert_allclose(np.mean(drawn, axis=0), expected, atol=0.05)
 
 
 @given(seeds, st.integers(2, 60), st.floats(-0.99, 0.99), st.floats(0.01, 2))

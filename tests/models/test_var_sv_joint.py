@@ -1,6 +1,6 @@
 import pytest
 
-from svcli.samplers import ar1_volatility, free_impact, triangular_impact
+from svcli.samplers import ar1_volatility, free_impact, regression, triangular_impact
 from tests.building import make_model, noise
 from tests.joint_distribution import assert_right, assert_wrong
 
@@ -35,6 +35,20 @@ def test_the_sweep_keeps_the_joint_distribution(build):
     assert_right(build(), chains=100, length=15, reference=1000)
 
 
+def test_it_holds_with_every_block_cut_to_pieces(monkeypatch):
+    monkeypatch.setattr(regression, "largest_block", lambda information, variances: 1)
+    model = tiny("oi-var-sv", COEFFICIENTS | {"scale": 0.5, "stationary": True})
+    assert_right(model, chains=60, length=10, reference=600)
+
+
+def test_it_fails_with_half_the_squares_in_the_hamiltonian_move(monkeypatch):
+    exact = ar1_volatility.move_paths
+    monkeypatch.setattr(
+        ar1_volatility, "move_paths", lambda rng, squares, *rest: exact(rng, squares / 2, *rest)
+    )
+    assert_wrong(order_invariant())
+
+
 def test_it_fails_without_the_mean_of_the_mixture(monkeypatch):
     exact = ar1_volatility.draw_mixture_paths
     monkeypatch.setattr(
@@ -45,10 +59,10 @@ def test_it_fails_without_the_mean_of_the_mixture(monkeypatch):
     assert_wrong(fewer_volatilities())
 
 
-def test_it_fails_without_the_determinant(monkeypatch):
-    exact = free_impact.draw_free_rows
+def test_it_fails_without_the_jacobian_of_a_rows_scale(monkeypatch):
+    exact = free_impact.shear_rows
     monkeypatch.setattr(
-        free_impact, "draw_free_rows", lambda rng, grams, _, *rest: exact(rng, grams, 1, *rest)
+        free_impact, "shear_rows", lambda rng, periods, *rest: exact(rng, periods - 2, *rest)
     )
     assert_wrong(order_invariant())
 

@@ -8,25 +8,19 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache, UserProvidedCacheLocator
+from llvmlite import binding
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
 from numba.core.registry import CPUDispatcher, cpu_target
 from numba.core.runtime import rtsys
 from numba.core.types.misc import unliteral
 
 from svcli.kernels.compiler import registers, routines, streams
-from svcli.kernels.jit import listeners
+from svcli.kernels.jit import Kernel, listeners
 from svcli.kernels.lanes import REGISTER_BYTES
 from svcli.paths import cache_folder
 
 _KERNELS = Path(__file__).parent.parent
 _KERNEL_IMPORT = re.compile(r"^from svcli\.kernels\.(\w+) import", re.MULTILINE)
-_OPTIONS = {
-    "nopython": True,
-    # Sums may be reordered and fused, so that loops vectorize. NaN and infinity keep their meaning.
-    "fastmath": {"reassoc", "contract", "nsz", "arcp"},
-    "error_model": "numpy",  # division by zero gives infinity
-    "no_cfunc_wrapper": True,
-}
 
 
 def _digest(texts: list[str]) -> str:
@@ -79,30 +73,49 @@ class _Cache(FunctionCache):  # type: ignore[misc]
         return None
 
 
-class _Kernel(CPUDispatcher):  # type: ignore[misc]
+class _WithoutSource(CompileResultCacheImpl):  # type: ignore[misc]
+    """No kernel links to an entry, so it needs neither its bitcode nor its callees' modules."""
+
+    def reduce(self, result: Any) -> Any:
+        (name, kind, (code, _)), description, *rest, _ = super().reduce(result)
+        stub = f'define void @"{description.llvm_cpython_wrapper_name}"() {{ ret void }}'
+        library = name, kind, (code, binding.parse_assembly(stub).as_bitcode())
+        return library, description, *rest, ()
+
+
+class _EntryCache(_Cache):
+    _impl_class = _WithoutSource
+
+
+class _Dispatcher(CPUDispatcher):  # type: ignore[misc]
     def get_call_template(self, arguments: Any, keywords: Any) -> Any:
         """One version serves all constant arguments; numba would compile one for each."""
         return super().get_call_template(tuple(map(unliteral, arguments)), keywords)
 
 
-def _cached(kernel: _Kernel, locator: type[Locator]) -> _Kernel:
+def _dispatcher(kernel: Kernel, store: type[_Cache], locator: type[Locator], **options: Any) -> Any:
+    # Reordered and fused sums let loops vectorize. NaN and infinity keep their meaning.
+    liberties = {"contract", "nsz", "arcp"} | ({"reassoc"} if kernel.reorder else set())
+    options |= {"nopython": True, "fastmath": liberties, "no_cfunc_wrapper": True}
+    options["error_model"] = "numpy"  # division by zero gives infinity
+    dispatcher = _Dispatcher(kernel.function, targetoptions=options)
     previous = numba.config.CACHE_LOCATOR_CLASSES
     numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{locator.__name__}"
     try:
-        kernel._cache = _Cache(kernel.py_func)
+        dispatcher._cache = store(kernel.function)
     finally:
         numba.config.CACHE_LOCATOR_CLASSES = previous
-    return kernel
+    return dispatcher
 
 
-def entry(function: Callable[..., Any]) -> Any:
-    return _cached(_Kernel(function, targetoptions=_OPTIONS), Locator)
+def entry(kernel: Kernel) -> Any:
+    return _dispatcher(kernel, _EntryCache, Locator)
 
 
-def callee(function: Callable[..., Any], in_line: bool) -> Any:
+def callee(kernel: Kernel) -> Any:
     """Without the wrapper for Python's objects, which takes long to compile."""
-    options = _OPTIONS | {"forceinline": in_line, "no_cpython_wrapper": True}
-    return _cached(_Kernel(function, targetoptions=options), CalleeLocator)
+    options = {"forceinline": kernel.in_line, "no_cpython_wrapper": True}
+    return _dispatcher(kernel, _Cache, CalleeLocator, **options)
 
 
 def type_of(value: Any) -> Any:
