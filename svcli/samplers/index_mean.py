@@ -138,7 +138,7 @@ class IndexMean(ConstantMean):
     def start(self, rng: Generator) -> State:
         """The first sweep fits the coefficients to these weights."""
         state = {"coefficients": 0.9 * self.prior_mean.clip(-1.0, 1.0)}
-        return state | {"weights": self.weights.draw_prior(rng), **self.shrinkage.start(rng)}
+        return state | {"weights": self.weights.start(rng), **self.shrinkage.start(rng)}
 
     def draw_prior(self, rng: Generator) -> State:
         for _ in range(1000):

@@ -100,6 +100,7 @@ class IndexWeights:
         floor = prior.least_sd * spreads[self.leaders][self.rows] / spreads
         self.means = np.concatenate(means)
         self.sds = np.maximum(prior.spread * np.concatenate(errors), floor)
+        self._component = self.means.copy(), np.maximum(np.concatenate(errors), floor)
         if prior.mean is not None:
             self.means[:] = prior.mean
         if prior.sd is not None:
@@ -117,6 +118,13 @@ class IndexWeights:
         weights = np.zeros(self._shape)
         weights[self.rows, self.columns] = cells
         return weights
+
+    def start(self, rng: Generator) -> Array:
+        """Where the prior is wide, around the principal component: far off lie minor modes."""
+        means, sds = np.where(
+            self.sds > self._component[1], self._component, (self.means, self.sds)
+        )
+        return self.matrix(rng.normal(means, sds))
 
     def draw_prior(self, rng: Generator) -> Array:
         return self.matrix(rng.normal(self.means, self.sds))

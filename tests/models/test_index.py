@@ -36,8 +36,7 @@ def test_known_parameters_are_recovered_in_their_own_units(name):
     priors = {"weights": {"sd": 2}, "coefficients": {"other": 1}}
     values = simulated(5000, own, driver[:, 0])
     model = make_model(name, values, 1, True, exogenous=driver, blocks=BLOCKS, priors=priors)
-    pilots = [posterior(model, 14, 1, chain=chain)["log_likelihood"][0] for chain in range(4)]
-    draws = posterior(model, 40, 50, chain=int(np.argmax(pilots)))  # some starts find minor modes
+    draws = posterior(model, 40, 50)
     weights = means(model, draws, "weights")[["x:a", "y:d"]] * UNITS[[0, 3]] / UNITS[[1, 2]]
     np.testing.assert_allclose(weights, [0.6, -0.7], atol=0.15)
     found = means(model, draws, "coefficients").to_numpy().reshape(4, -1)
@@ -46,6 +45,15 @@ def test_known_parameters_are_recovered_in_their_own_units(name):
     np.testing.assert_allclose(found[:, 4:], own, atol=0.1)
     sds = model.paths()["sd"].read(draws).mean(axis=(0, 1))
     np.testing.assert_allclose(sds / UNITS, np.linalg.norm(ROOT, axis=1), rtol=0.1)
+
+
+def test_chains_find_one_mode_under_a_wide_prior_of_the_weights():
+    priors = {"weights": {"sd": 2}, "coefficients": {"other": 1}}
+    model = make_model(
+        "mai-ar", simulated(5000, 0.15, np.zeros(5000)), 1, True, blocks=BLOCKS, priors=priors
+    )
+    fits = [posterior(model, 30, 5, chain=chain)["log_likelihood"].mean() for chain in range(8)]
+    assert np.ptp(fits) < 15
 
 
 @pytest.fixture(scope="module", params=MODELS)
