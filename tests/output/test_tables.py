@@ -81,6 +81,16 @@ def test_latex_is_escaped(capsys, copies, environment):
     assert "$-0.3333$" in text
 
 
+@pytest.mark.parametrize(
+    ("count", "size", "too_wide"), [(4, "", 0), (9, "footnotesize", 0), (20, "scriptsize", 1)]
+)
+def test_a_wide_latex_table_takes_a_smaller_type(capsys, count, size, too_wide):
+    write_table(pd.DataFrame({f"column{chr(97 + i)}": [0.5] for i in range(count)}), None, "latex")
+    text = capsys.readouterr().out
+    assert text.count(rf"\begingroup\{size}") == text.count(r"\endgroup") == bool(size)
+    assert text.count("Too wide") == too_wide
+
+
 def test_names_stay_text_on_a_terminal(on_terminal):
     assert r"[red]S&P_5%\x1b[0m" in on_terminal(AWKWARD)
 
