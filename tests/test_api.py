@@ -4,6 +4,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import xarray
 
 import svcli
 
@@ -26,6 +27,9 @@ def test_a_data_frame_is_fitted_and_a_mistake_is_an_input_error(tmp_path):
     few = svcli.open_run(tmp_path / "run.h5", draws=4)
     assert few.forecast(1, paths=True, seed=3)["draw"].nunique() == 4
     assert list(few.fevd(3, shock="a", response="b", only_horizon=True)["horizon"]) == [3]
+    with xarray.open_dataset(tmp_path / "run.h5", group="posterior", engine="h5netcdf") as draws:
+        assert draws.sizes["draw"] == 20
+        assert len(results.forecast(1)) == 2  # while both have the file open
     with pytest.raises(svcli.InputError, match="exists"):
         svcli.fit(spec, tmp_path / "run.h5", data=frame)
     assert all(hasattr(svcli, name) for name in svcli.__all__)

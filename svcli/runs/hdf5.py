@@ -69,7 +69,13 @@ def read_texts(dataset: h5py.Dataset) -> tuple[str, ...]:
 def _open(path: Path, mode: str) -> h5py.File:
     # HDF5's own lock would keep readers out; `_locked` stands in for it where it can.
     locking = sys.platform == "win32" and mode != "r"
-    return h5py.File(path, mode, locking=locking, rdcc_nbytes=0)
+    try:
+        return h5py.File(path, mode, locking=locking, rdcc_nbytes=0)
+    except OSError as error:
+        if mode != "r" or "locking flag" not in str(error):
+            raise
+    # This process has it open with a lock, as xarray does. Only another driver may differ.
+    return h5py.File(path, mode, "stdio", locking=False, rdcc_nbytes=0)
 
 
 @contextmanager
