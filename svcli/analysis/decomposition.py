@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from svcli.analysis.bands import QUANTILES, band_table, select
+from svcli.analysis.bands import QUANTILES, band_table, precision_for, select
 from svcli.analysis.shocks import Shocks
 from svcli.arrays import Array
 from svcli.errors import InputError
@@ -21,18 +21,26 @@ def history_components(shocks: Shocks) -> Components:
     """The data as each shock's accumulated effect, plus the `baseline` path without shocks."""
     model = shocks.model
     panel = model.panel
+    # A shock's size does not change its part of a residual.
+    dates = np.arange(1 if shocks.example.steady else panel.periods)
+    precision = precision_for(shocks.draws * panel.periods * panel.size**2)
 
     def read(draws: Draws) -> Array:
-        system = shocks.system(draws, np.arange(panel.periods))
+        system = shocks.system(draws, dates)
         innovations = model.innovations(draws, shocks.identification)[..., None]
-        inputs = system.loading * system.recover(innovations).swapaxes(2, 3)
+        sizes = system.recover(innovations).swapaxes(2, 3)
+        inputs: Array = system.loading.astype(precision) * sizes.astype(precision)
         if system.remainder is not None:
             rest = innovations - inputs.sum(axis=-1, keepdims=True)
             inputs = np.concatenate([inputs, rest], axis=-1)
-        effects = propagate(system.lags, inputs, panel.periods)[:, :, : panel.size]
-        effects = effects * panel.scale[:, None]
-        baseline = panel.in_own_units(model.values(draws)[:, panel.first :]) - effects.sum(axis=-1)
-        return shocks.identified(np.concatenate([effects, baseline[..., None]], axis=-1))
+        effects = propagate(system.lags.astype(precision), inputs, panel.periods)[
+            :, :, : panel.size
+        ]
+        parts = np.empty((*effects.shape[:3], effects.shape[3] + 1), precision)
+        np.multiply(effects, panel.scale[:, None].astype(precision), out=parts[..., :-1])
+        data = panel.in_own_units(model.values(draws)[:, panel.first :])
+        parts[..., -1] = data - np.einsum("dtis->dti", parts[..., :-1])
+        return shocks.identified(parts)
 
     return Components([*shocks.example.sources, "baseline"], read)
 
@@ -68,7 +76,7 @@ def decomposition(
     rows = select(variables, panel.names, "variable")
 
     def compute(draws: Draws) -> Array:
-        parts = components.read(draws)[:, :, rows]
+        parts = components.read(draws)[:, :, rows if variables else slice(None)]
         return np.abs(parts) / np.abs(parts).sum(axis=-1, keepdims=True) if shares else parts
 
     axes = {

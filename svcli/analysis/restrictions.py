@@ -51,7 +51,11 @@ class RestrictedShocks(Shocks):
             np.flatnonzero((owners == j) & (self.signs != 0))[0] for j in range(len(zeros))
         ]
         self.example = replace(
-            self.example, shocks=tuple(file.shocks), remainder=np.empty(0), remainder_name="other"
+            self.example,
+            shocks=tuple(file.shocks),
+            remainder=np.empty(0),
+            remainder_name="other",
+            steady=False,
         )
         self.tried = self.found = self.kept = self.seen = 0
 

@@ -16,7 +16,7 @@ class Shocks:
     """A run's shocks under one identification. `example` shows their names and the responses'."""
 
     def __init__(self, run: Run, identify: str | None = None, order: Sequence[str] = ()) -> None:
-        self.model, self.chosen = run.model, bool(identify or order)
+        self.model, self.draws, self.chosen = run.model, run.count(), bool(identify or order)
         schemes = self.model.schemes
         if order and not identify and schemes[0] == "heteroskedasticity":
             identify = "cholesky"

@@ -108,7 +108,12 @@ class Model(Sampler):
             loading=loading,
             readout=np.diag(panel.scale)[None],
             impulse=loading[:, :, order, np.arange(panel.size)] * panel.scale[order],
+            steady=identification.scheme == "heteroskedasticity" and not self._drifts(),
         )
+
+    def _drifts(self) -> bool:
+        parts = self.mean, self.impact
+        return any("date" in dims for part in parts for dims in part.stored.values())
 
     def responses(
         self, draws: Draws, date: int, system: System, shocks: Array, sizes: Array, horizon: int

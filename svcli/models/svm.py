@@ -225,6 +225,7 @@ class UncertaintyVar(Model):
             readout=np.diag(np.append(self.panel.scale, np.ones(count)))[None],
             remainder=uncertain,
             remainder_name="uncertainty",
+            steady=False,
         )
         if not featured:
             return joint

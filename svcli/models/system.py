@@ -52,6 +52,7 @@ class System:
     impulse: Array  # (D, dates|1, shocks): each shock's impact on its own series, in its units
     remainder: Array | None = None  # (D, dates|1, m, any)
     remainder_name: str = "other"
+    steady: bool = False  # whether only the shocks' sizes change with the date
 
     @property
     def sources(self) -> tuple[str, ...]:
@@ -76,6 +77,8 @@ class System:
 
     def recover(self, innovations: Array) -> Array:
         """The shocks (D, dates, shocks, 1) behind `innovations` (D, dates, m, 1)."""
+        if self.remainder is None and self.loading.shape[1] == 1:
+            return np.asarray(np.linalg.inv(self.loading) @ innovations)
         if self.remainder is None:
             return np.linalg.solve(self.loading, innovations)
         covariance = sum(part @ part.swapaxes(2, 3) for part in (self.loading, self.remainder))
