@@ -16,7 +16,7 @@ from svcli.analysis.diagnostics import ess_and_rhat
 from svcli.kernels.jit import Kernel
 from svcli.models.base import Model
 from svcli.runs.chain import Chain, advance
-from svcli.runs.executors import one_blas_thread
+from svcli.runs.executors import keep_freed_memory, one_blas_thread
 from svcli.spec.schema import SamplerSpec
 
 _TWENTY = ["replication/cky-oi", "data.standardize=true", "priors="]
@@ -111,6 +111,7 @@ def _machine() -> Iterator[dict[str, Any]]:
 
 
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
+    keep_freed_memory()  # as a worker does
     with one_blas_thread():
         for spec in _CASES:
             yield _family(workshop.model(*spec))

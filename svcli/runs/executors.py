@@ -1,7 +1,9 @@
 """Where tasks run: worker processes that never outlive their parent, or a cluster."""
 
+import ctypes
 import multiprocessing
 import os
+import platform
 import signal
 import sys
 import threading
@@ -17,6 +19,8 @@ from threadpoolctl import ThreadpoolController
 from svcli.errors import RunError
 from svcli.runs.cluster import open_cluster
 
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # options of mallopt
+
 
 def usable_cores() -> int:
     if sys.platform == "linux":
@@ -31,7 +35,15 @@ def _exit_with_parent() -> None:
         os._exit(1)
 
 
+def keep_freed_memory() -> None:
+    """Otherwise glibc returns a sweep's arrays to the system, and the next sweep faults them in."""
+    if platform.libc_ver()[0] == "glibc":
+        for option, size in ((_TRIM_THRESHOLD, 2**28), (_MMAP_THRESHOLD, 2**25)):
+            ctypes.CDLL(None).mallopt(option, size)
+
+
 def _prepare_worker() -> None:
+    keep_freed_memory()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_exit_with_parent, daemon=True).start()

@@ -28,6 +28,7 @@ from svcli.spec.section import Section
 COMMON = "common_log_variance"
 _TYPICAL = "typical_common_log_variance"  # the warm-up's running mean, for the mass matrix
 _MEMORY = 50
+_INFORMATION = 0.5  # of one shock about its log-variance
 
 Plan = Callable[[Generator, int], tuple[float, int]]
 
@@ -227,21 +228,24 @@ class CommonVolatility(Part):
 
         The first serves its quick wiggles. The second serves its slow swings, which the data
         cannot tell from a swing of all the idiosyncratic paths. A path gives way to its own
-        block's h, or to the average of the blocks if its shock switches among them (`classes`).
+        block's h, or to the average of the blocks if its shock switches among them (`classes`);
+        but not if its prior resists slow swings more than the data do.
         """
-        count, identity = self.count, np.eye(self.count)
+        count, identity, members = self.count, np.eye(self.count), data.members
         band, shift = self.path_prior(state, data.effects.shape[1])
-        shocks = data.grouped(data.members, identity, data.precision)
+        shocks = data.grouped(members, identity, data.precision)
         self._move(state, (band, shift), shocks, leapfrog_plan, rng)
 
-        switching = (classes == count)[:, None]
-        kinds = np.vstack([identity, identity.mean(axis=0)])
-        shares, given = kinds[classes], kinds @ state[COMMON]
-        totals = state["log_variance"] + given[classes]
+        stiff = (1.0 - state["persistence"]) ** 2 > _INFORMATION * state["volatility_variance"]
+        average, nothing = identity.mean(axis=0), np.zeros(count)
+        kinds, chosen = np.vstack([identity, average, nothing]), np.where(stiff, count + 1, classes)
+        shares, given = kinds[chosen], kinds @ state[COMMON]
+        totals = state["log_variance"] + given[chosen]
         self._add_idiosyncratic_priors(state, totals, shares, band, shift)
-        loadings = np.vstack([identity - identity.mean(axis=0), np.zeros(count)])
-        groups = np.where(switching, data.members, np.int8(count))
-        shocks = data.grouped(groups, loadings, data.precision * np.exp(-given)[classes])
+        loadings = np.vstack([identity - average, nothing, identity])
+        groups = np.where((classes == count)[:, None], members, np.int8(count))
+        groups[stiff] = members[stiff] + count + 1
+        shocks = data.grouped(groups, loadings, data.precision * np.exp(-given)[chosen])
         self._move(state, (band, shift), shocks, reflection_plan, rng)
         state["log_variance"] = totals - shares @ state[COMMON]
 

@@ -7,7 +7,8 @@ from tests.joint_distribution import assert_right, assert_wrong
 
 PRIORS = {
     "coefficients": {"scale": 0.05, "intercept_variance": 0.5},
-    "volatility": {"persistence_mean": 0.5, "max_persistence": 0.9, "variance_scale": 0.5},
+    # About half the idiosyncratic paths then give way to h.
+    "volatility": {"persistence_mean": 0.8, "max_persistence": 0.9, "variance_scale": 2.5},
     "uncertainty": {"persistence_mean": 0.2, "feedback_sd": 0.05, "innovation_variance": 1.5},
     "classification": {"stay": 2},
 }
