@@ -1,4 +1,4 @@
-"""oi-var-sv beside srvar-toolkit's triangular VAR-SV, on one core."""
+"""oi-var-sv and svm-var beside srvar-toolkit's triangular VAR-SV, on one core."""
 
 import os
 import subprocess
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from benchmarks.timing import artificial, command, pin, settings, write_spec
+from benchmarks.timing import artificial, command, pin, row, settings, timed_fit, write_spec
 from replications.workshop import Workshop
 
 _PEER = Path(__file__).parent / "peer"
@@ -46,6 +46,17 @@ def _peer_seconds(workshop: Workshop, values: Any, lags: int, sweeps: int) -> fl
     )
 
 
+def _uncertainty_model(workshop: Workshop, real: Any) -> dict[str, Any]:
+    """The peer is timed before and after, since the machine's speed drifts."""
+    before = _peer_seconds(workshop, real, 13, 30)
+    sampler = "sampler={chains: 1, warmup: 500, draws: 200, thin: 5}"
+    cost, run = timed_fit(workshop, "replication/dhk-oi-tvc", sampler)
+    run.close()
+    fifth = 1000 * (before + _peer_seconds(workshop, real, 13, 30)) / 2 / 5
+    target = f"25, or a fifth of the peer's at 13 lags: {fifth:.0f}"
+    return row("`svm-var`, 42 variables: ms a sweep, over 1,500", target, cost.seconds / 1.5)
+
+
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
     real = pd.read_csv(workshop.data_dir / "cky_20.csv", index_col=0).to_numpy()
     spec, path = write_spec(workshop.folder, artificial(3, 50), 1), workshop.folder / "run.h5"
@@ -65,3 +76,4 @@ def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
             "target": wanted,
             "peak MB": f"{cost.megabytes:.0f}",
         }
+    yield _uncertainty_model(workshop, real)

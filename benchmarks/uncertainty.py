@@ -1,4 +1,4 @@
-"""The 42-variable SV-in-mean VAR: a sweep on one core, and four chains on two."""
+"""The 42-variable SV-in-mean VAR: four chains on two cores."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -14,9 +14,6 @@ _SECONDS = 600
 
 
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
-    cost, run = timed_fit(workshop, _SPEC, "sampler={chains: 1, warmup: 500, draws: 200, thin: 5}")
-    run.close()
-    yield row("svm-var: ms a sweep, over 1,500", "25, or a fifth of the peer's", cost.seconds / 1.5)
     cost, run = timed_fit(workshop, _SPEC, "sampler.draws=750", cores=2)
     with run:
         plan = run.spec.sampler
