@@ -19,7 +19,7 @@ from svcli.runs.run import Run
 from svcli.spec.data import Source
 
 # The five comparisons need means, not tails, so their chains are shorter than their specs'.
-_SHORT = "sampler={chains: 1, warmup: 700, draws: 300, thin: 3, seed: 2}"
+_SHORT = "sampler={chains: 4, warmup: 1500, draws: 250, thin: 5, seed: 2}"
 _BACKWARD = "sampler={chains: 1, warmup: 1500, draws: 400, thin: 4, seed: 2}"
 _OTHERS = ("oi-30", "ccm-30", "ccm-tvc", "ccm-tvc-reversed")
 _PUBLISHED = ("jln_macro_uncertainty_202402.xlsx", "lmn_financial_uncertainty_202402.xlsx")
@@ -50,8 +50,27 @@ def _by_chain(run: Run) -> Array:
     return np.array(sums).swapaxes(1, 2) / np.array(run.counts)[:, None, None]
 
 
+def _diagnostics(run: Run) -> dict[str, Array]:
+    """Of the uncertainty paths, date by date and block by block."""
+    return statistics(run, run.model.paths()["uncertainty"].read, 2 * run.model.panel.periods)
+
+
+def _dependence_on_order(written: Run, backward: Run) -> Iterator[dict[str, Any]]:
+    """With the range over all pairs of chains."""
+    first, second = (_by_chain(run)[:, 1] for run in (written, backward))
+    measures = {
+        "correlation": ("", lambda one, other: np.corrcoef(one, other)[0, 1]),
+        "ratio of sds": ("well above 1", lambda one, other: other.std() / one.std()),
+    }
+    for name, (paper, measure) in measures.items():
+        pooled = measure(first.mean(axis=0), second.mean(axis=0))
+        pairs = [measure(one, other) for one in first for other in second]
+        figure = f"Triangular model's financial uncertainty, reversed against as written: {name}"
+        yield _row(figure, paper, f"{pooled:.2f} (by chain, {min(pairs):.2f} to {max(pairs):.2f})")
+
+
 def _agreement(run: Run, backward: Run) -> Iterator[dict[str, Any]]:
-    found = statistics(run, run.model.paths()["uncertainty"].read, 2 * run.model.panel.periods)
+    found = _diagnostics(run)
     chains, reversed_paths = _by_chain(run), _by_chain(backward).mean(axis=0)
     for g, block in enumerate(_BLOCKS):
         rhat, ess = found["rhat"][g::2], found["ess"][g::2]
@@ -108,8 +127,9 @@ def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
         for (name, shock), paper in _RESPONSES.items():
             figure = f"{name}: industrial production 24 months after a {shock} shock, % (70% band)"
             yield _row(figure, paper, _response(runs[name], shock))
-        first, second = (_by_chain(runs[name])[0, 1] for name in ("ccm-tvc", "ccm-tvc-reversed"))
-        figure = "Triangular model's financial uncertainty, reversed against as written"
-        yield _row(f"{figure}: correlation", "", np.corrcoef(first, second)[0, 1])
-        yield _row(f"{figure}: ratio of sds", "well above 1", second.std() / first.std())
+        for name in _OTHERS:
+            rhat = np.median(_diagnostics(runs[name])["rhat"].reshape(-1, 2), axis=0)
+            figure = f"{name}: R-hat at the median date, macro and financial"
+            yield _row(figure, "", f"{rhat[0]:.2f}, {rhat[1]:.2f}")
+        yield from _dependence_on_order(runs["ccm-tvc"], runs["ccm-tvc-reversed"])
         yield from _classes(runs["oi-tvc"])

@@ -1,5 +1,6 @@
 # Davidson, Hou and Koop, Table 1, model 5 (TVC-RO-43). Give the folder of the files with --data-dir.
 # ISM new orders (NAPMNOI) is no longer in FRED-MD and is left out: 42 series, not 43.
+# Each eta has a mean here; priors.volatility.level_variance: 0 holds it at zero.
 model: {type: svm-var, impact: triangular}
 data:
   source:

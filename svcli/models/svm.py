@@ -53,7 +53,9 @@ class UncertaintyVar(Model):
             )
         self.blocks, self.classes = read_blocks(self.spec, panel.names)
         self.mean = LagMean(panel, priors.coefficients, latent=self._in_mean_terms())
-        self.volatility = Ar1Volatility(panel, priors.volatility)
+        # An unrestricted row carries its shock's scale. Under a unit diagonal, eta's mean must.
+        no_mean = {} if options.impact == "triangular" else {"level_variance": 0.0}
+        self.volatility = Ar1Volatility(panel, priors.volatility.model_copy(update=no_mean))
         self.common = CommonVolatility(
             panel, priors.uncertainty, self.blocks, options.state_lags, options.feedback_lags
         )
@@ -154,10 +156,20 @@ class UncertaintyVar(Model):
         """B0's horseshoe is tightened by degrees, and meanwhile h is held at a mean of zero."""
         left = 1.0 - (sweep + 1) / (_LOOSE_PART * max(warmup, 1))
         if left > 0.0 and isinstance(self.impact, HorseshoeFreeImpact):
-            state[COMMON] -= state[COMMON].mean(axis=1, keepdims=True)
-            self.refresh(state)
+            self._centre_common(state)
             self.impact.loosen(state, self.classes, _LAST_FLOOR ** max(1.0 - 2.0 * left, 0.0))
+        elif left > 0.0 and self.volatility.level_variance:
+            lost = self._centre_common(state)[state["classification"]].mean(axis=1)
+            state["log_variance"] += lost[:, None]  # no row's scale can make up for it
+            state["volatility_level"] += lost
         super().adapt(state, sweep, warmup)
+
+    def _centre_common(self, state: State) -> Array:
+        """Returns the means that h had."""
+        means: Array = state[COMMON].mean(axis=1)
+        state[COMMON] -= means[:, None]
+        self.refresh(state)
+        return means
 
     def simulate(self, state: State, rng: Generator) -> None:
         """h depends on the data, so it is drawn anew with them."""

@@ -9,7 +9,7 @@ from svcli import limits
 from svcli.arrays import Array
 from svcli.errors import InputError, listing
 from svcli.models.system import permutation
-from svcli.samplers.ar1_volatility import Ar1VolatilityPrior
+from svcli.samplers.ar1_volatility import Ar1LevelPrior
 from svcli.samplers.classification import ClassificationPrior
 from svcli.samplers.common_volatility import CommonVolatilityPrior
 from svcli.samplers.horseshoe_impact import HorseshoeImpactPrior
@@ -33,12 +33,15 @@ class UncertaintyChoice(ModelChoice):
     )
 
 
-class IdiosyncraticPrior(Ar1VolatilityPrior):
+class IdiosyncraticPrior(Ar1LevelPrior):
     persistence_sd: float = Field(0.4, gt=0, description="Of its normal prior.")
     variance_shape: float = Field(10.0, gt=0, description="Inverse-gamma shape, innovations.")
     variance_scale: float = Field(0.27, gt=0, description="Inverse-gamma scale, innovations.")
     offset: float = Field(0.0, ge=0, le=0, description="Must be zero in this model.")
     likelihood: Literal["exact"] = Field("exact", description="No other in this model.")
+    level_variance: float = Field(
+        10.0, ge=0, description="Of eta's mean, with a triangular impact only; 0 holds it at zero."
+    )
 
 
 class InMeanPrior(CoefficientPrior):

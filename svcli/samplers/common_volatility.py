@@ -205,6 +205,7 @@ class CommonVolatility(Part):
     ) -> None:
         """The AR(1) densities of `totals` (n, T) less `shares` (n, G) @ h, as a function of h."""
         persistence, variance = state["persistence"][:, None], state["volatility_variance"][:, None]
+        totals = totals - state["volatility_level"][:, None]
         first = _residual_form(shares, shares * (1.0 - persistence**2) / variance, totals[:, :1])
         add_form(first, np.ones(1), band, shift[: self.count])
         steps, innovations = np.hstack([-persistence * shares, shares]), totals.copy()

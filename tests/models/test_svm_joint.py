@@ -2,13 +2,18 @@ import numpy as np
 import pytest
 
 from svcli.samplers import common_volatility
-from tests.building import make_model, noise
+from tests.building import make_model, noise, posterior
 from tests.joint_distribution import assert_right, assert_wrong
 
 PRIORS = {
     "coefficients": {"scale": 0.05, "intercept_variance": 0.5},
     # About half the idiosyncratic paths then give way to h.
-    "volatility": {"persistence_mean": 0.8, "max_persistence": 0.9, "variance_scale": 2.5},
+    "volatility": {
+        "persistence_mean": 0.8,
+        "max_persistence": 0.9,
+        "variance_scale": 2.5,
+        "level_variance": 1,
+    },
     "uncertainty": {"persistence_mean": 0.2, "feedback_sd": 0.05, "innovation_variance": 1.5},
     "classification": {"stay": 2},
 }
@@ -43,6 +48,19 @@ def test_it_fails_without_the_normalizing_term_of_the_variance(monkeypatch):
 
     monkeypatch.setattr(common_volatility, "draw_common_path", dropped)
     assert_wrong(tiny(), **EFFORT)
+
+
+@pytest.mark.parametrize(
+    ("impact", "variance", "has_mean"),
+    [("triangular", 10, True), ("triangular", 0, False), ("unrestricted", 10, False)],
+)
+def test_eta_has_a_mean_only_under_a_unit_diagonal(impact, variance, has_mean):
+    options, priors = (
+        {"type": "svm-var", "impact": impact},
+        {"volatility": {"level_variance": variance}},
+    )
+    model = make_model(options, noise(30, 2), blocks={"all": ["a", "b"]}, priors=priors)
+    assert ("volatility_level" in posterior(model, 4, 2)) == has_mean
 
 
 def test_it_fails_without_the_idiosyncratic_priors(monkeypatch):
