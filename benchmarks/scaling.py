@@ -53,11 +53,8 @@ def _gaps(workshop: Workshop) -> Iterator[dict[str, Any]]:
         workshop.model("us-macro", source, "errors=normal", f"data.end={end}")
         for end in ("", "2025-09")
     )
-    yield row(
-        "A sweep with gaps and a ragged edge, over one without",
-        1.5,
-        _milliseconds(ragged) / _milliseconds(complete),
-    )
+    ratios = [_milliseconds(ragged) / _milliseconds(complete) for _ in range(5)]
+    yield row("A sweep with gaps and a ragged edge, over one without", 1.5, np.median(ratios))
 
 
 def _growth(workshop: Workshop) -> Iterator[dict[str, Any]]:

@@ -88,11 +88,13 @@ def test_history_is_each_shock_run_through_the_var(single):
     np.testing.assert_allclose(parts[:, :, :4], effects[2:], atol=1e-5)
 
 
-@pytest.mark.parametrize("command", ["irf", "fevd"])
-def test_single_precision_changes_a_large_table_in_its_sixth_digit(single, monkeypatch, command):
-    exact = getattr(single[0], command)(60)
+@pytest.mark.parametrize(("command", "what"), [("irf", 60), ("fevd", 60), ("decompose", "history")])
+def test_single_precision_changes_a_large_table_in_its_sixth_digit(
+    single, monkeypatch, command, what
+):
+    exact = getattr(single[0], command)(what)
     monkeypatch.setattr("svcli.analysis.bands._EXACT_NUMBERS", 0)
-    error = (getattr(single[0], command)(60)["mean"] - exact["mean"]).abs().max()
+    error = (getattr(single[0], command)(what)["mean"] - exact["mean"]).abs().max()
     assert 0 < error < 1e-5 * exact["mean"].abs().max()
 
 
