@@ -33,7 +33,7 @@ def history_components(shocks: Shocks) -> Components:
         if system.remainder is not None:
             rest = innovations - inputs.sum(axis=-1, keepdims=True)
             inputs = np.concatenate([inputs, rest], axis=-1)
-        lags = system.lags.astype(precision)
+        lags: Array = system.lags.astype(precision)
         effects = propagate(lags, inputs, panel.periods)[:, :, : panel.size]
         parts = np.empty((*effects.shape[:3], effects.shape[3] + 1), precision)
         np.multiply(effects, panel.scale[:, None].astype(precision), out=parts[..., :-1])
