@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from svcli.samplers import common_volatility
+from svcli.samplers import common_volatility, horseshoe_impact
 from tests.building import make_model, noise, posterior
 from tests.joint_distribution import assert_right, assert_wrong
 
@@ -61,6 +61,14 @@ def test_eta_has_a_mean_only_under_a_unit_diagonal(impact, variance, has_mean):
     )
     model = make_model(options, noise(30, 2), blocks={"all": ["a", "b"]}, priors=priors)
     assert ("volatility_level" in posterior(model, 4, 2)) == has_mean
+
+
+def test_it_fails_without_the_determinant(monkeypatch):
+    exact = horseshoe_impact.draw_free_rows
+    monkeypatch.setattr(
+        horseshoe_impact, "draw_free_rows", lambda rng, grams, _, *rest: exact(rng, grams, 0, *rest)
+    )
+    assert_wrong(tiny(), chains=30, length=4, reference=300)
 
 
 def test_it_fails_without_the_idiosyncratic_priors(monkeypatch):

@@ -59,10 +59,11 @@ def test_it_fails_without_the_mean_of_the_mixture(monkeypatch):
     assert_wrong(fewer_volatilities())
 
 
-def test_it_fails_without_the_jacobian_of_a_rows_scale(monkeypatch):
+@pytest.mark.parametrize("power", [6, 2], ids=["determinant", "jacobian"])
+def test_it_fails_without_a_power_of_a_rows_scale(monkeypatch, power):
     exact = free_impact.shear_rows
     monkeypatch.setattr(
-        free_impact, "shear_rows", lambda rng, periods, *rest: exact(rng, periods - 2, *rest)
+        free_impact, "shear_rows", lambda rng, periods, *rest: exact(rng, periods - power, *rest)
     )
     assert_wrong(order_invariant())
 
