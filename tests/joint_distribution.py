@@ -8,6 +8,7 @@ The chains are independent, so their means give z-tests that allow for autocorre
 import numpy as np
 
 from svcli.runs.chain import make_generator
+from svcli.samplers.parts import UnitDiagonalImpact
 
 LIMIT = 4.5  # on the largest |z| of a few hundred
 _ELEMENTS = 8
@@ -32,12 +33,24 @@ def _features(model, state, extra):
     }
 
 
-def _simulate_within_bounds(model, state, rng, largest):
-    """Heavy-tailed priors can make data that overflow. Cutting those off favours no sampler."""
+def _floor_penalty(model, state):
+    """Minus the log of the factor that the floor puts on the prior, from the covariances."""
+    impact, precision = model.impact.matrix(state), model.precision(state)
+    if isinstance(model.impact, UnitDiagonalImpact):
+        impact = np.eye(model.panel.size)[:, :, None]
+    return 0.5 * np.sum(impact**2 * precision[:, None] * model.impact.floor[:, None])
+
+
+def _simulate_within_bounds(model, state, rng, largest, penalty=0.0):
+    """Heavy-tailed priors can make data that overflow. Cutting those off favours no sampler.
+
+    The floor's factor is an acceptance probability, against the `penalty` of the state before.
+    """
     before = model.panel.values.copy(), {key: value.copy() for key, value in state.items()}
     with np.errstate(all="ignore"):
         model.simulate(state, rng)
-    if np.all(np.abs(model.panel.values) < largest):
+        loss = _floor_penalty(model, state) - penalty
+    if np.all(np.abs(model.panel.values) < largest) and loss < rng.standard_exponential():
         return True
     model.panel.replace(before[0])
     state.update(before[1])
@@ -78,7 +91,7 @@ def z_scores(model, chains=150, length=20, reference=1500, largest=1e3, extra=No
         for _ in range(length):
             model.iterate(state, rng)
             rows.append(row(state))
-            _simulate_within_bounds(model, state, rng, largest)
+            _simulate_within_bounds(model, state, rng, largest, _floor_penalty(model, state))
         means.append(bounded(np.array(rows)).mean(axis=0))
     means, prior = np.array(means), bounded(prior)
     error = np.sqrt(means.var(axis=0) / chains + prior.var(axis=0) / reference) + 1e-9

@@ -33,9 +33,9 @@ def _window_size(pairs: int) -> int:
 
 @jit
 def group_shocks(
-    shocks: Array, effects: Array, precision: Array, groups: Array, loadings: Array
+    shocks: Array, effects: Array, offsets: Array, precision: Array, groups: Array, loadings: Array
 ) -> Groups:
-    """For `shocks` (n, T) less `effects` @ window, with their `precision` and their `groups`."""
+    """For `shocks` (n, T) less `effects` @ window, whose squares are raised by `offsets`."""
     (count, periods), size = shocks.shape, effects.shape[1]
     border = size * (size + 1) // 2
     counts = np.zeros((len(loadings), periods))
@@ -52,7 +52,7 @@ def group_shocks(
             if present:
                 for t in range(periods):
                     crosses[t] = weights[t] * shocks[i, t]
-                    forms[c, border + size, t] += crosses[t] * shocks[i, t]
+                    forms[c, border + size, t] += weights[t] * (shocks[i, t] ** 2 + offsets[i])
                 for a in range(size):
                     add_multiple(forms[c, border + a], -effects[i, a], crosses)
                     for b in range(a + 1):

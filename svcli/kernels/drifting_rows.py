@@ -17,8 +17,9 @@ from svcli.kernels.elementary import sum_of_logs
 from svcli.kernels.jit import jit, serial
 from svcli.kernels.scalar_draws import accept
 
-# c (T, n), residuals (T, n), the shock's precision (T), the first date's prior mean and variance.
-RowData = tuple[Array, Array, Array, Array, Array]
+# c (T, n), residuals (T, n), the shock's precision (T), the first date's prior mean and variance,
+# and the floor: each squared shock is raised by the sum of floor * b_t^2.
+RowData = tuple[Array, Array, Array, Array, Array, Array]
 
 _SHORTEST_BLOCK = 8.0
 _TURN_SD = 0.4
@@ -40,7 +41,7 @@ def expand_row(
 
     Fills `slope` with their gradient and `band` with their negative Hessian, under `other_drift`.
     """
-    dual, residuals, precision, mean, variance = data
+    dual, residuals, precision, mean, variance, floor = data
     periods, size = path.shape
     pivots, squares = np.empty(stop - first), 0.0
     for t in range(first, stop):
@@ -59,6 +60,10 @@ def expand_row(
                 band[i, d] = 0.0
                 if b >= 0:
                     band[i, d] = ratio * inverse * dual[t, b] + weighted * residuals[t, b]
+            ridge = precision[t] * floor[a]
+            squares += ridge * path[t, a] * path[t, a]
+            slope[i] -= ridge * path[t, a]
+            band[i, size] += ridge
     for a in range(size):
         link, steps = 1.0 / other_drift[a], 0.0
         if first == 0:
@@ -131,7 +136,7 @@ def _move(
 
 @jit
 def move_whole_row(
-    rng: Generator, data: RowData, shape: float, scale: float, drift: Array, path: Array
+    rng: Generator, data: RowData, shape: float, scales: Array, drift: Array, path: Array
 ) -> bool:
     """The `path` with its inverse-gamma variances `drift`, which given it hardly move; in place."""
     periods, size = path.shape
@@ -140,7 +145,8 @@ def move_whole_row(
     for a in range(size):
         change = sd * rng.standard_normal()
         new_drift[a] = drift[a] * math.exp(change)
-        gain -= (shape + 0.5 * (periods - 1)) * change + scale / new_drift[a] - scale / drift[a]
+        gain -= (shape + 0.5 * (periods - 1)) * change
+        gain -= scales[a] / new_drift[a] - scales[a] / drift[a]
     moved = _move(rng, data, drift, new_drift, gain, path, 0, periods)
     if moved:
         for a in range(size):
@@ -194,12 +200,15 @@ def turn_rows(rng: Generator, one: RowData, other: RowData, path: Array, other_p
     Where two shocks have similar volatilities the data hardly see such a turn, and one row at a
     time crawls along it. Returns whether the rows moved.
     """
-    dual, residuals, precision, mean, variance = one
-    other_dual, _, other_precision, other_mean, other_variance = other
+    dual, residuals, precision, mean, variance, floor = one
+    other_dual, _, other_precision, other_mean, other_variance, _ = other
     periods, size = path.shape
-    levels = np.zeros((2, size))
+    levels, weighted, weight, other_weight = np.zeros((2, size)), np.zeros((2, size)), 0.0, 0.0
     for t in range(periods):
+        weight, other_weight = weight + precision[t], other_weight + other_precision[t]
         for a in range(size):
+            weighted[0, a] += precision[t] * path[t, a]
+            weighted[1, a] += other_precision[t] * other_path[t, a]
             levels[0, a] += path[t, a] / periods
             levels[1, a] += other_path[t, a] / periods
     terms = np.zeros((8, periods))  # each level on the two duals and the residuals; the two shocks
@@ -225,8 +234,12 @@ def turn_rows(rng: Generator, one: RowData, other: RowData, path: Array, other_p
             other_shock = terms[7, t] + own * terms[5, t] - cross * terms[4, t]
             squares += precision[t] * shock * shock + other_precision[t] * other_shock * other_shock
         for a in range(size):
-            gap = path[0, a] + own * levels[0, a] + cross * levels[1, a] - mean[a]
-            other_gap = other_path[0, a] + own * levels[1, a] - cross * levels[0, a] - other_mean[a]
+            step = own * levels[0, a] + cross * levels[1, a]
+            other_step = own * levels[1, a] - cross * levels[0, a]
+            squares += floor[a] * step * (2.0 * weighted[0, a] + weight * step)
+            squares += floor[a] * other_step * (2.0 * weighted[1, a] + other_weight * other_step)
+            gap = path[0, a] + step - mean[a]
+            other_gap = other_path[0, a] + other_step - other_mean[a]
             squares += gap * gap / variance[a] + other_gap * other_gap / other_variance[a]
         density = sum_of_logs(ratios) - 0.5 * squares
         if not attempt or accept(rng, density - current):

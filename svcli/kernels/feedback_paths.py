@@ -2,6 +2,7 @@
 
 With shocks e_j = signed_j exp(-x_j / 2), both they and `surprise - ratios @ e` are standard normal.
 The second part raises the expected information about x_j from 1/2 to 1/2 + ratio_j^2 / 4.
+A floor adds `offsets` to the squares of `signed`, in the first part alone.
 """
 
 import math
@@ -35,16 +36,25 @@ def standardize(signed: Array, path: Array, shocks: Array) -> None:
 
 @jit
 def log_density(
-    signed: Array, rest: Array, ratio: float, phi: float, sigma2: float, path: Array, slope: Array
+    signed: Array,
+    offsets: Array,
+    rest: Array,
+    ratio: float,
+    phi: float,
+    sigma2: float,
+    path: Array,
+    slope: Array,
 ) -> float:
     """Of one path, whose gradient fills `slope`; `rest` is the surprise less the others' part."""
-    standardize(signed, path, slope)
+    for t in range(path.size):
+        slope[t] = -0.5 * path[t]
+    exp_in_place(slope)
     total, last = innovation_squares(path, phi) / sigma2, path.size - 1
     for t in range(path.size):
-        shock = slope[t]
+        shock, offset = slope[t] * signed[t], slope[t] * slope[t] * offsets[t]
         gap = rest[t] - ratio * shock
-        total += path[t] + shock * shock + gap * gap
-        pull = shock * (shock - ratio * gap)
+        total += path[t] + shock * shock + offset + gap * gap
+        pull = shock * (shock - ratio * gap) + offset
         slope[t] = 0.5 * ((pull if pull < MAX_PULL else MAX_PULL) - 1.0)
     add_multiple(slope, -1.0 / sigma2, path)
     add_multiple(slope[1:last], -phi * phi / sigma2, path[1:])
@@ -55,7 +65,14 @@ def log_density(
 
 @jit
 def _leap(
-    rng: Generator, signed: Array, rest: Array, ratio: float, phi: float, sigma2: float, path: Array
+    rng: Generator,
+    signed: Array,
+    offsets: Array,
+    rest: Array,
+    ratio: float,
+    phi: float,
+    sigma2: float,
+    path: Array,
 ) -> None:
     """One Hamiltonian move of `path`, in place."""
     size = path.size
@@ -67,7 +84,7 @@ def _leap(
         normal = rng.standard_normal()
         momentum[t] = normal / math.sqrt(spread[t])
         gain += 0.5 * normal * normal
-    density = log_density(signed, rest, ratio, phi, sigma2, proposal, force)
+    density = log_density(signed, offsets, rest, ratio, phi, sigma2, proposal, force)
     gain -= density
     step, steps = leapfrog_plan(rng, size)
     for taken in range(steps + 1):
@@ -76,7 +93,7 @@ def _leap(
         solve_backward(below, spread, momentum, force)
         if taken < steps:
             add_multiple(proposal, step, force)
-            density = log_density(signed, rest, ratio, phi, sigma2, proposal, force)
+            density = log_density(signed, offsets, rest, ratio, phi, sigma2, proposal, force)
     for t in range(size):
         gain -= 0.5 * momentum[t] * momentum[t] * spread[t]
     if accept(rng, gain + density):
@@ -94,6 +111,7 @@ def _misfit(signed: Array, rest: Array, ratio: float, path: Array, shocks: Array
 def draw_feedback_paths(
     rng: Generator,
     signed: Array,
+    offsets: Array,
     surprise: Array,
     ratios: Array,
     prior: Ar1Prior,
@@ -112,7 +130,7 @@ def draw_feedback_paths(
         standardize(signed[i], paths[i], shocks)
         add_multiple(surprise, -ratios[i], shocks)
         for t in range(periods):
-            squares[i, t] = signed[i, t] * signed[i, t]
+            squares[i, t] = signed[i, t] * signed[i, t] + offsets[i, t]
     phi, sigma2, stretched = persistence.copy(), variance.copy(), paths.copy()
     move_paths(rng, squares, prior, False, 2, phi, sigma2, stretched)
     for i in range(count):
@@ -123,6 +141,8 @@ def draw_feedback_paths(
         if accept(rng, 0.5 * gain):
             persistence[i], variance[i] = phi[i], sigma2[i]
             copy_vector(paths[i], stretched[i])
-        _leap(rng, signed[i], surprise, ratios[i], persistence[i], variance[i], paths[i])
+        _leap(
+            rng, signed[i], offsets[i], surprise, ratios[i], persistence[i], variance[i], paths[i]
+        )
         standardize(signed[i], paths[i], shocks)
         add_multiple(surprise, -ratios[i], shocks)

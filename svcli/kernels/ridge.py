@@ -37,6 +37,7 @@ class Ridge(NamedTuple):
     typical: Array  # each shock's typical sd, at `level`
     widening: Array
     level: Array  # the levels at which the moments were taken
+    precisions: Array  # each shock's, summed over the dates, at `level`
 
 
 @jit
@@ -74,17 +75,17 @@ def feedback_ratios(links: Links) -> Array:
 def ridge_through(links: Links, inverse_sd: Array) -> Ridge:
     size = links.effect.size
     total = links.variance[0] + dot(links.feedback, links.feedback)
-    typical, widening = np.empty(size), np.empty(size)
+    typical, widening, precisions = np.empty(size), np.empty(size), np.empty(size)
     for j in range(size):
         inverses = sds = variances = 0.0
         for t in range(inverse_sd.shape[1]):
             sd = 1.0 / inverse_sd[j, t]
             inverses, sds, variances = inverses + inverse_sd[j, t], sds + sd, variances + sd * sd
-        typical[j] = inverses / dot(inverse_sd[j], inverse_sd[j])
+        precisions[j] = dot(inverse_sd[j], inverse_sd[j])
+        typical[j] = inverses / precisions[j]
         widening[j] = variances / (sds * typical[j])
-    ridge = Ridge(
-        np.zeros((size, size)), links.effect.copy(), total, typical, widening, links.level.copy()
-    )
+    whitening, slope, level = np.zeros((size, size)), links.effect.copy(), links.level.copy()
+    ridge = Ridge(whitening, slope, total, typical, widening, level, precisions)
     root = _conditional_root(feedback_ratios(links), widening)
     for j in range(size):
         add_multiple(ridge.whitening[j], 1.0 / (ridge.typical[j] * root[j, j]), links.impact[j])
@@ -132,8 +133,10 @@ def ridge_density(
         loss += periods * shift + links.effect[j] * links.effect[j] / prior.effect_variances[j]
         gap = links.level[j] - prior.level_means[j]
         loss += gap * gap / prior.level_variance
-        loss += dot(links.impact[j], links.impact[j]) / prior.impact_variance
+        for i in range(j):
+            loss += links.impact[j, i] * links.impact[j, i] / prior.impact_variances[j, i]
         factor, first, stop = math.exp(-0.5 * shift), first_feature(j), first_feature(j + 1)
+        loss += factor * factor * prior.floor[j] * ridge.precisions[j]
         for p in range(first, stop):
             surprise[p] = -links.feedback[j] * factor * weights[p]
             for q in range(first, stop):

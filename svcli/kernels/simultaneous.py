@@ -31,13 +31,14 @@ class Links(NamedTuple):
 class LinkPrior(NamedTuple):
     """Normal, but for the inverse-gamma `variance`, which also scales the feedback's prior."""
 
-    impact_variance: float
+    impact_variances: Array
     effect_variances: Array
     feedback_variance: float
     shape: float
     scale: float
     level_means: Array
     level_variance: float
+    floor: Array  # added to each squared economic shock
 
 
 @jit
@@ -118,7 +119,8 @@ def draw_impact(rng: Generator, moments: Array, prior: LinkPrior, links: Links) 
     for j in range(size):
         for i in range(j):
             a, p, pu = j * (j - 1) // 2 + i, first_feature(j) + i, first_feature(j + 1) - 1
-            step[a] = score[p] - effect[i] * score[pu] - links.impact[j, i] / prior.impact_variance
+            step[a] = score[p] - effect[i] * score[pu]
+            step[a] -= links.impact[j, i] / prior.impact_variances[j, i]
             for k in range(j + 1):
                 coupling, qu = _coupling(links, j, k), first_feature(k + 1) - 1
                 with_u = moments[p, qu] - effect[i] * moments[pu, qu]
@@ -126,7 +128,7 @@ def draw_impact(rng: Generator, moments: Array, prior: LinkPrior, links: Links) 
                     q = first_feature(k) + h
                     product = moments[p, q] - effect[i] * moments[pu, q] - effect[h] * with_u
                     precision[a, k * (k - 1) // 2 + h] = coupling * product
-            precision[a, a] += 1.0 / prior.impact_variance
+            precision[a, a] += 1.0 / prior.impact_variances[j, i]
     if count:
         draw_normal(rng, precision, step)
     for j in range(size):

@@ -121,11 +121,16 @@ class Model(Sampler):
         """As `System.responses_to`, unless the model is not linear."""
         return system.responses_to(shocks, sizes, horizon)
 
+    def floored(self, log_variances: Array, impact: Array) -> Array:
+        """The sds of simulated `log_variances` (D, H|1, n), held above the floor under that B0."""
+        return np.sqrt(np.maximum(np.exp(log_variances), self.impact.least_variances(impact)))
+
     def future(self, draws: Draws, horizon: int, rng: Generator) -> Future:
         """Simulate past the sample's end, once for each draw."""
         intercepts, lags = self.mean.forward(draws, horizon, rng)
-        inverse = np.linalg.inv(self.impact.forward(draws, horizon, rng))
-        sd = np.exp(0.5 * self.volatility.forward(draws, horizon, rng))
+        impact = self.impact.forward(draws, horizon, rng)
+        inverse = np.linalg.inv(impact)
+        sd = self.floored(self.volatility.forward(draws, horizon, rng), impact)
         shocks = rng.standard_normal((count_draws(draws), horizon, self.panel.size))
         initial = self.values(draws)[:, -self.panel.lags :]
         loadings = inverse * (sd[:, :, None] * self.future_scales(draws, horizon, rng))

@@ -105,7 +105,8 @@ class CvarSv(Model):
             self.impact = DriftingImpact(panel, priors.impact)
         else:
             variance = priors.impact.initial_variance or 1.0
-            self.impact = TriangularImpact(panel, TriangularPrior(variance=variance))
+            prior = TriangularPrior(variance=variance, units=priors.impact.units)
+            self.impact = TriangularImpact(panel, prior)
         self.volatility = WalkVolatility(panel, priors.volatility)
 
     def working_bytes(self) -> int:

@@ -27,7 +27,6 @@ from svcli.models.system import Future, Identification, System, permutation, set
 from svcli.samplers.fat_tails import SCALES, FatTails
 from svcli.samplers.lag_mean import CoefficientPrior, LagMean, coefficients_in_own_units
 from svcli.samplers.observed_volatility import ObservedVolatility, ObservedVolatilityPrior
-from svcli.samplers.panel import Panel
 from svcli.samplers.parts import (
     ALL,
     Dates,
@@ -117,10 +116,7 @@ class EndogenousUncertainty(Model):
 
     def assemble(self) -> None:
         panel, priors = self.panel, self.spec.priors
-        standardized = [self.standardizes(name) for name in panel.names[:-1]]
-        economy = Panel(
-            self.sample, panel.order[:-1].tolist(), panel.lags, panel.first, standardized
-        )
+        economy = self.build_panel(panel.order[:-1], panel.first)
         free = tuple(name for name in ("effect", "feedback") if name != self.spec.model.restrict)
         self.mean = LagMean(panel, priors.coefficients)
         self.volatility = ObservedVolatility(panel, economy, priors.volatility)
@@ -203,7 +199,8 @@ class EndogenousUncertainty(Model):
     def _future_inputs(self, draws: Draws, horizon: int, rng: Generator) -> list[Array]:
         """The initial rows, the intercepts, the idiosyncratic sds and the standard normals."""
         intercepts, _ = self.mean.forward(draws, horizon, rng)
-        sds = np.exp(0.5 * self.volatility.forward(draws, horizon, rng))
+        least = self.volatility.floor * np.exp(-self.volatility.observed[-1])  # at the last m
+        sds = np.sqrt(np.maximum(np.exp(self.volatility.forward(draws, horizon, rng)), least))
         sds *= np.sqrt(self.tails.forward(draws, horizon, rng)) if self.tails else 1.0
         normals = rng.standard_normal((count_draws(draws), horizon, self.panel.size))
         return [self.values(draws)[:, -self.panel.lags :], intercepts, sds, normals]

@@ -42,13 +42,14 @@ class OrderInvariantTvpVar(FreeImpactVar):
     def start(self, rng: Generator) -> State:
         """After some sweeps with B0 held constant: those draws are exact from any start."""
         constant = self.impact.initial
+        constant.floor = self.impact.floor
         state = super().start(rng) | constant.start(rng)
         for _ in range(_CONSTANT_SWEEPS):
             precision = self.precision(state)
             self.mean.draw(state, constant.matrix(state), precision, rng)
             constant.draw(state, precision, rng)
             shocks = apply_impact(constant.matrix(state), state["residuals"])
-            self.volatility.draw(state, shocks**2, rng)
+            self.volatility.draw(state, shocks**2 + constant.offsets(state), rng)
         return state | self.impact.start_at(state["impact"], rng)
 
     def exchange_rows(self, state: State, rng: Generator) -> None:

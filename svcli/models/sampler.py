@@ -18,6 +18,7 @@ from svcli.samplers.constant_covariance import ConstantCovariance
 from svcli.samplers.constant_mean import ConstantMean
 from svcli.samplers.fat_tails import SCALES, SHARED, FatTails, fat_tails
 from svcli.samplers.gaps import Equations, Gaps
+from svcli.samplers.lag_mean import CoefficientPrior
 from svcli.samplers.panel import Panel
 from svcli.samplers.parts import (
     ALL,
@@ -29,6 +30,7 @@ from svcli.samplers.parts import (
     apply_impact,
 )
 from svcli.samplers.row_matching import REFERENCE, RowMatching
+from svcli.samplers.units import FlooredPrior
 from svcli.spec.schema import Spec
 
 _FEWEST_PERIODS = 4
@@ -40,6 +42,7 @@ class Sampler(ABC):
     schema: ClassVar[type[Spec]]
     shared_keys: tuple[str, ...] = (REFERENCE,)  # all chains take the first's after the warm-up
     uses_blocks = False
+    always_centered = False  # by default, even without an intercept
     shock_dimension = "shock"  # of the shocks that have a volatility
 
     mean: Mean
@@ -64,13 +67,28 @@ class Sampler(ABC):
                 f"{sample.dates[-1]}, and the first {first} only start the model: it needs at "
                 f"least {first + _FEWEST_PERIODS}. Use fewer lags or a longer sample."
             )
-        standardized = [self.standardizes(name) for name in wanted]
-        self.panel = Panel(sample, order.tolist(), self.lag_depth(), first, standardized)
+        self.panel = self.build_panel(order, first)
         self.assemble()
         self._add_shared_parts()
 
+    def build_panel(self, order: Array, first: int) -> Panel:
+        """Of the sample's columns `order`. Without an intercept, centring would put one back."""
+        data, prior = self.spec.data, dict(self.spec.priors)["coefficients"]
+        constant = isinstance(prior, CoefficientPrior)
+        intercept = not constant or prior.intercept_variance > 0
+        center = (intercept or self.always_centered) if data.center is None else data.center
+        exogenous = constant and prior.center_exogenous
+        exogenous &= intercept or (center and data.standardize)
+        standardized = [self.standardizes(self.sample.names[i]) for i in order]
+        return Panel(
+            self.sample, order.tolist(), self.lag_depth(), first, standardized, center, exogenous
+        )
+
     def _add_shared_parts(self) -> None:
         panel, law, name = self.panel, self.spec.errors, self.spec.model.type
+        if isinstance(prior := dict(self.spec.priors).get("volatility"), FlooredPrior):
+            floor = prior.floor_variances(self.volatility.panel)
+            self.impact.floor[: len(floor)] = floor
         shared = isinstance(self.impact, ConstantCovariance) and not self.impact.diagonal
         dim = SHARED if shared else self.shock_dimension
         self.tails = fat_tails(self.volatility.panel, law, frequency_name(self.sample.dates), dim)
@@ -157,9 +175,13 @@ class Sampler(ABC):
     def shocks(self, state: State) -> Array:
         return apply_impact(self.impact.matrix(state), state["residuals"])
 
+    def floored_squares(self, state: State) -> Array:
+        """The squared shocks, and what the floor under their variances adds to them."""
+        return np.asarray(self.shocks(state) ** 2 + self.impact.offsets(state))
+
     def squares(self, state: State) -> Array:
-        """The squared shocks, less any fat tails: what the volatilities explain."""
-        return self.tailed(state, self.shocks(state) ** 2)
+        """The same, less any fat tails: what the volatilities explain."""
+        return self.tailed(state, self.floored_squares(state))
 
     def data_equations(self, state: State) -> list[Equations]:
         """Those in which a missing cell appears."""
@@ -178,7 +200,7 @@ class Sampler(ABC):
         self.sweep(state, rng)
 
     def draw_tails(self, tails: FatTails, state: State, rng: Generator) -> None:
-        tails.draw(state, self.shocks(state) ** 2 * np.exp(-self.log_variance(state)), rng)
+        tails.draw(state, self.floored_squares(state) * np.exp(-self.log_variance(state)), rng)
 
     def sweep(self, state: State, rng: Generator) -> None:
         """The family's own conditionals, given complete data and the shocks' scales."""

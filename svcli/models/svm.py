@@ -36,7 +36,7 @@ class UncertaintyVar(Model):
     citations = (DAVIDSON_HOU_KOOP,)
     schemes: tuple[str, ...] = ("uncertainty", "heteroskedasticity", "cholesky")
     convergence_paths = ("uncertainty", "variance")
-    uses_blocks = True
+    uses_blocks = always_centered = True
     spec: UncertaintySpec
     mean: LagMean
     impact: HorseshoeFreeImpact | HorseshoeTriangularImpact
@@ -46,7 +46,7 @@ class UncertaintyVar(Model):
         panel, priors, options = self.panel, self.spec.priors, self.spec.model
         if options.feedback_lags > panel.lags:
             raise InputError("`feedback_lags` cannot be more than `lags`.")
-        if priors.coefficients.intercept_variance or not self.spec.data.standardize:
+        if priors.coefficients.intercept_variance or not panel.center.any():
             self.notices.append(
                 "Only centred series without an intercept pin the level of uncertainty. Here it "
                 "may drift, and the gap between the blocks' levels then drives the classification."
@@ -146,7 +146,8 @@ class UncertaintyVar(Model):
         """h, given the shocks' `own` precision; the residuals follow."""
         impact, effects = state["impact"], state["coefficients"][:, self.mean.latent_rows]
         without = state["residuals"] + effects @ self._regressors(state)
-        data = InMean(impact @ without, impact @ effects, state["classification"], own)
+        offsets = self.impact.offsets(state)[:, 0]
+        data = InMean(impact @ without, impact @ effects, offsets, state["classification"], own)
         self.common.draw_paths(state, data, self.classes, rng)
         regressors = self._regressors(state)
         self.mean.set_latent(regressors)
@@ -181,6 +182,7 @@ class UncertaintyVar(Model):
             self.mean.intercepts(draws),
             self._idiosyncratic_loadings(draws, draws["log_variance"]) * self.drawn_scales(draws),
             draws["classification"],
+            np.zeros((1, 1, panel.size)),
         )
         first = rng.normal(0.0, self.common.prior.initial_variance**0.5, blocks)
         law, common = self._dynamics(draws).simulate(inputs, rng, first)
@@ -251,13 +253,15 @@ class UncertaintyVar(Model):
         )
 
     def _future_inputs(self, draws: Draws, horizon: int, rng: Generator) -> Inputs:
-        loadings = self._idiosyncratic_loadings(draws, self.volatility.forward(draws, horizon, rng))
+        own = self.volatility.forward(draws, horizon, rng)
+        loadings = self._idiosyncratic_loadings(draws, own)
         return Inputs(
             self.values(draws)[:, -self.panel.lags :],
             draws[COMMON],
             self.mean.forward(draws, horizon, rng)[0],
             loadings * self.future_scales(draws, horizon, rng),
             self.classification.forward(draws, horizon, rng),
+            self.impact.least_variances(self.impact.matrices(draws)) * np.exp(-own),
         )
 
     def future(self, draws: Draws, horizon: int, rng: Generator) -> Future:

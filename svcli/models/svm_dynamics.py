@@ -23,6 +23,13 @@ class Inputs:
     intercepts: Array  # (D, H|1, n)
     loadings: Array  # (D, H, n, n), without the common variances
     members: Array  # (D, H, n)
+    least: Array  # (D|1, H|1, n): the common variance at which a shock's is on its floor
+
+    def common_sds(self, common: Array, steps: slice) -> Array:
+        """What `common` (D, steps, G) multiplies the loadings by, (D, steps, 1, n)."""
+        least = np.broadcast_to(self.least, self.members.shape)[:, steps]
+        variances = np.exp(common_of(common, self.members[:, steps]))
+        return np.asarray(np.sqrt(np.maximum(variances, least)))[:, :, None]
 
 
 @dataclass(frozen=True)
@@ -88,7 +95,7 @@ class Dynamics:
             common[:, t] = common[:, t].clip(-_LARGEST, _LARGEST)
             h = np.hstack([common[:, t], h[:, :-blocks]])
             intercepts[:, t] += times(self.effects, h)
-            loadings[:, t] *= np.exp(0.5 * common_of(common[:, t], members[:, t]))[:, None, :]
+            loadings[:, t] *= inputs.common_sds(common[:, t : t + 1], slice(t, t + 1))[:, 0]
             now = intercepts[:, t] + times(self.lags, y) + times(loadings[:, t], shocks[:, t])
             y = np.hstack([now, y[:, :-size]])
         return Future(initial, intercepts, self.lags[:, None], loadings, shocks, True), common
@@ -109,8 +116,8 @@ class Dynamics:
         shocks = rng.standard_normal((count, steps, size + blocks))
 
         def loadings_along(paths: Array) -> Array:
-            common = common_of(paths[..., size:].clip(-_LARGEST, _LARGEST), inputs.members)
-            loadings[:, :, :size, :size] = inputs.loadings * np.exp(0.5 * common)[:, :, None]
+            common = paths[..., size:].clip(-_LARGEST, _LARGEST)
+            loadings[:, :, :size, :size] = inputs.loadings * inputs.common_sds(common, slice(None))
             return loadings
 
         free = Future(initial, intercepts, lags[:, None], loadings, shocks)

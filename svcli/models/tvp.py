@@ -155,4 +155,4 @@ class TvpVarSv(_DriftingVar):
         """The volatilities mix slowest; beside many coefficients, more turns cost little."""
         super().sweep(state, rng)
         for _ in range(min(len(self.mean.drift.labels) // _COEFFICIENTS_A_TURN, _MOST_TURNS)):
-            self.volatility.draw(state, self.shocks(state) ** 2, rng)
+            self.volatility.draw(state, self.squares(state), rng)

@@ -13,13 +13,13 @@ from svcli.kernels.scalar_draws import draw_truncated_normal
 from svcli.kernels.volatility_paths import move_paths
 from svcli.samplers.panel import Panel
 from svcli.samplers.parts import ALL, Dates, Draws, State, View, Volatility, path_at
-from svcli.spec.section import Section
+from svcli.samplers.units import FlooredPrior
 
 _NOT_ZERO = 1e-30
 _STRETCHES = 3
 
 
-class Ar1VolatilityPrior(Section):
+class Ar1VolatilityPrior(FlooredPrior):
     persistence_mean: float = Field(0.95, gt=-1, le=1, description="Of its normal prior.")
     persistence_sd: PositiveFloat = Field(0.05, description="Of its normal prior.")
     max_persistence: float = Field(1.0, gt=0, le=1, description="Bound on its absolute value.")

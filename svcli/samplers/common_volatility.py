@@ -67,17 +67,19 @@ def _residual_form(steps: Array, weighted: Array, known: Array) -> Array:
 class InMean:
     """The shocks are `shocks` (n, T) - `effects` @ [h_t; ...; h_{t-q}].
 
+    The floor adds `offsets` (n) to their squares.
     `members` are their blocks, and `precision` is theirs without the common part.
     """
 
     shocks: Array
     effects: Array
+    offsets: Array
     members: Array
     precision: Array
 
     def grouped(self, groups: Array, loadings: Array, precision: Array) -> Groups:
         effects = np.ascontiguousarray(_oldest_first(self.effects, loadings.shape[1]))
-        return group_shocks(self.shocks, effects, precision, groups, loadings)
+        return group_shocks(self.shocks, effects, self.offsets, precision, groups, loadings)
 
 
 class CommonVolatility(Part):

@@ -41,6 +41,7 @@ class DriftingFreeImpact(Impact):
     def __init__(self, panel: Panel, prior: DriftingFreeImpactPrior) -> None:
         super().__init__(panel)
         self.prior, self.initial = prior, FreeImpact(panel, prior)
+        self.drift_scales = prior.drift_scale / prior.unit_variances(panel)  # by column
         self.stored = {
             "impact": ("date", "shock", "variable"),
             "impact_variance": ("shock", "variable"),
@@ -52,7 +53,7 @@ class DriftingFreeImpact(Impact):
 
     def start_at(self, impact: Array, rng: Generator) -> State:
         """A flat path, and variances around their prior's mode."""
-        mode = self.prior.drift_scale / (self.prior.drift_shape + 1.0)
+        mode = self.drift_scales / (self.prior.drift_shape + 1.0)
         return {
             "impact": np.repeat(impact[:, :, None], self.panel.periods, axis=2),
             "impact_variance": mode * rng.lognormal(0.0, 0.5, impact.shape),
@@ -60,7 +61,7 @@ class DriftingFreeImpact(Impact):
 
     def draw_prior(self, rng: Generator) -> State:
         first = self.initial.draw_prior(rng)["impact"]
-        variances = self.prior.drift_scale / rng.gamma(self.prior.drift_shape, size=first.shape)
+        variances = self.drift_scales / rng.gamma(self.prior.drift_shape, size=first.shape)
         steps = rng.normal(0.0, np.sqrt(variances)[..., None], (*first.shape, self.panel.periods))
         steps[:, :, 0] = first
         return {"impact": steps.cumsum(axis=2), "impact_variance": variances}
@@ -79,13 +80,14 @@ class DriftingFreeImpact(Impact):
         state["impact"][rng.logistic(size=len(cross)) > 2.0 * cross] *= -1.0
 
     def draw(self, state: State, precision: Array, rng: Generator) -> None:
-        shape, scale = self.prior.drift_shape, self.prior.drift_scale
+        shape, scale = self.prior.drift_shape, self.drift_scales
         impact, drifts, size = state["impact"], state["impact_variance"], self.panel.size
         paths = impact.swapaxes(1, 2).copy()
         duals = dual_paths(paths)
         residuals, variances = state["residuals"].T.copy(), self.initial.variances(state)
+        means = self.initial.means
         data = [
-            (duals[i], residuals, precision[i].copy(), self.initial.means[i], variances[i])
+            (duals[i], residuals, precision[i].copy(), means[i], variances[i], self.floor)
             for i in range(size)
         ]
         in_blocks = rng.random(size) < _BLOCK_SHARE
@@ -110,7 +112,7 @@ class DriftingFreeImpact(Impact):
         """
         size, drifts = self.panel.size, state["impact_variance"]
         shifts = self.initial.draw_shifts(state | _first_date(state), volatility, rng)
-        loss = self.prior.drift_scale * (1.0 / drifts).sum(axis=1) * np.expm1(-shifts)
+        loss = (self.drift_scales / drifts).sum(axis=1) * np.expm1(-shifts)
         loss += size * self.prior.drift_shape * shifts
         shifts[rng.standard_exponential(size) < loss] = 0.0
         state["impact"] *= np.exp(0.5 * shifts)[:, None, None]

@@ -9,12 +9,13 @@ from svcli.errors import InputError
 from svcli.samplers.drift import BlockPrior, Drift, DriftPrior
 from svcli.samplers.drift_regression import draw_drift
 from svcli.samplers.panel import Panel
-from svcli.samplers.parts import ALL, Dates, Draws, Impact, State, View
+from svcli.samplers.parts import ALL, Dates, Draws, State, UnitDiagonalImpact, View
 from svcli.samplers.training import Training, estimate
 from svcli.samplers.triangular_impact import below_diagonal_labels
+from svcli.samplers.units import ImpactPrior
 
 
-class DriftingImpactPrior(DriftPrior):
+class DriftingImpactPrior(DriftPrior, ImpactPrior):
     drift: PositiveFloat = Field(
         0.1, description="k: a row's innovations have covariance IW(k^2 degrees V, degrees)."
     )
@@ -23,13 +24,11 @@ class DriftingImpactPrior(DriftPrior):
     )
 
 
-class DriftingImpact(Impact):
+class DriftingImpact(UnitDiagonalImpact):
     """Each row is a block of the drift. V is the covariance of its `training` estimates.
 
     Without those, V is that of 40 observations of the residuals of a VAR(1) of the whole sample.
     """
-
-    unit_determinant = True
 
     def __init__(
         self,
@@ -46,8 +45,11 @@ class DriftingImpact(Impact):
         estimates = training or estimate(panel, 1)
         center = estimates.triangular()[0] if training else np.zeros((panel.size, panel.size))
         spread = prior.initial_variance or (4.0 if training else 1.0)
+        units = prior.triangular_variances(panel)
         blocks = [
-            BlockPrior(center[j, :j], spread * (shape if training else np.eye(j)), shape)
+            BlockPrior(
+                center[j, :j], spread * (shape if training else np.diag(units[j, :j])), shape
+            )
             for j, shape in enumerate(estimates.row_covariances(), 1)
         ]
         labels = below_diagonal_labels(panel)

@@ -19,6 +19,7 @@ from svcli.spec.schema import ErrorLaw
 SCALES = "error_scale_squared"
 SHARED = "scale_group"
 SMALLEST_OUTLIER = 2
+_HELD_SWEEPS = 50
 _log_gamma = np.vectorize(math.lgamma)
 _PER_YEAR = {"annual": 1, "quarterly": 4, "monthly": 12, "weekly": 52, "daily": 260}
 _YEARS_BETWEEN, _YEARS_OF_PRIOR = 4.0, 10.0  # Carriero, Clark, Marcellino and Mertens (2024)
@@ -26,6 +27,7 @@ _YEARS_BETWEEN, _YEARS_OF_PRIOR = 4.0, 10.0  # Carriero, Clark, Marcellino and M
 
 class FatTails(Part):
     key: str  # of the law's parameter
+    nearly_normal: float  # a value of it
 
     def __init__(self, panel: Panel, law: ErrorLaw, frequency: str, dim: str) -> None:
         """`dim` is the dimension of the panel's shocks, or SHARED."""
@@ -66,6 +68,11 @@ class FatTails(Part):
     def start(self, rng: Generator) -> State:
         return self.draw_prior(rng) | {SCALES: np.ones((len(self.labels), self.panel.periods))}
 
+    def adapt(self, state: State, sweep: int, warmup: int) -> None:
+        """Scales stay near one at first, or they could take up the error of a variance's start."""
+        if sweep < min(_HELD_SWEEPS, warmup // 10):
+            state[self.key] = np.full(len(self.labels), self.nearly_normal)
+
     def draw(self, state: State, squares: Array, rng: Generator) -> None:
         """Given the squared shocks (n, T) over their variances without the scales."""
         self._draw(state, squares.sum(axis=0, keepdims=True) if self.shared else squares, rng)
@@ -84,7 +91,7 @@ class FatTails(Part):
 class StudentTails(FatTails):
     """Squared scales are IG(nu / 2, nu / 2), and nu - 2 has a gamma prior."""
 
-    key = "degrees_of_freedom"
+    key, nearly_normal = "degrees_of_freedom", 30.0
 
     def _prior(self, rng: Generator) -> Array:
         return 2.0 + rng.gamma(self.law.shape, 1.0 / self.law.rate, len(self.labels))
@@ -132,7 +139,7 @@ class StudentTails(FatTails):
 class Outliers(FatTails):
     """A scale is one or, rarely, a whole number from 2 to `largest` (Stock and Watson, 2016)."""
 
-    key = "outlier_probability"
+    key, nearly_normal = "outlier_probability", 1e-8
 
     def __init__(self, panel: Panel, law: ErrorLaw, frequency: str, dim: str) -> None:
         super().__init__(panel, law, frequency, dim)

@@ -12,12 +12,12 @@ from svcli.samplers.ar1_volatility import Ar1Volatility
 from svcli.samplers.panel import Panel
 from svcli.samplers.parts import ALL, Dates, Draws, Impact, State, View, pair_labels
 from svcli.samplers.regression import OVERSHOOT
-from svcli.spec.section import Section
+from svcli.samplers.units import ImpactPrior
 
 _ROW_OVERSHOOT = 0.85  # two rows turn into each other along a long ridge
 
 
-class FreeImpactPrior(Section):
+class FreeImpactPrior(ImpactPrior):
     diagonal_mean: float = Field(1.0, ge=0, description="Prior mean of B0's diagonal.")
     diagonal_variance: PositiveFloat = Field(1.0, description="Of each diagonal element.")
     variance: PositiveFloat = Field(1.0, description="Of each other element, whose mean is zero.")
@@ -28,21 +28,21 @@ class FreeImpact(Impact):
 
     def __init__(self, panel: Panel, prior: FreeImpactPrior) -> None:
         super().__init__(panel)
-        diagonal = np.eye(panel.size, dtype=bool)
-        self.means = prior.diagonal_mean * diagonal
-        self._variances = np.where(diagonal, prior.diagonal_variance, prior.variance)
+        diagonal, units = np.eye(panel.size, dtype=bool), prior.unit_variances(panel)
+        self.means = prior.diagonal_mean * diagonal / np.sqrt(units)
+        self.base_variances = np.where(diagonal, prior.diagonal_variance, prior.variance) / units
         self.stored = {"impact": ("shock", "variable")}
         self.row_keys = ("impact",)
 
     def variances(self, state: State) -> Array:
-        return self._variances
+        return self.base_variances
 
     def start(self, rng: Generator) -> State:
         spread = rng.lognormal(0.0, 0.3, self.panel.size)
         return {"impact": np.diag(spread / np.sqrt(self.panel.ar_variances))}
 
     def draw_prior(self, rng: Generator) -> State:
-        return {"impact": rng.normal(self.means, np.sqrt(self._variances))}
+        return {"impact": rng.normal(self.means, np.sqrt(self.base_variances))}
 
     def matrix(self, state: State) -> Array:
         return state["impact"][:, :, None]
@@ -61,9 +61,11 @@ class FreeImpact(Impact):
         self.draw_rows(state, precision, _ROW_OVERSHOOT if state[OVERSHOOT] else 0.0, rng)
 
     def draw_rows(self, state: State, precision: Array, overshoot: float, rng: Generator) -> None:
-        impact, prior = state["impact"], 1.0 / self.variances(state)
+        impact, variances = state["impact"], self.variances(state)
+        prior = 1.0 / variances + self.floor_precisions(precision)
+        means = self.means / (variances * prior)
         weights, shocks = (padded(x, precision) for x in (precision, impact @ state["residuals"]))
-        shear_rows(rng, self.panel.periods, self.means, prior, weights, overshoot, impact, shocks)
+        shear_rows(rng, self.panel.periods, means, prior, weights, overshoot, impact, shocks)
 
     def draw_shifts(self, state: State, volatility: Ar1Volatility, rng: Generator) -> Array:
         """For each row, a shift of its log-variance's level that its own scale makes up for."""

@@ -11,12 +11,12 @@ from svcli.samplers.panel import Panel
 from svcli.samplers.parts import Impact, State, View, stored_view
 from svcli.samplers.shrinkage import Group, Shrinkage
 from svcli.samplers.triangular_impact import TriangularImpact, TriangularPrior
-from svcli.spec.section import Section
+from svcli.samplers.units import ImpactPrior
 
 _KEY = "impact_shrinkage"
 
 
-class HorseshoeImpactPrior(Section):
+class HorseshoeImpactPrior(ImpactPrior):
     scale: PositiveFloat = Field(
         1.0, description="Half-Cauchy scale of the global variance's root."
     )
@@ -25,18 +25,24 @@ class HorseshoeImpactPrior(Section):
 class _UnderHorseshoe(Impact):
     """Comes before an impact with normal elements, and draws the variances of the `free` ones."""
 
+    base_variances: Array
+
     def shrink(self, free: Array, prior: HorseshoeImpactPrior) -> None:
         group = Group("impact", free, prior.scale, start=0.1)
-        self.free, self.shrinkage = free, Shrinkage(_KEY, np.ones(free.shape), [group], True)
+        self.free, self.shrinkage = free, Shrinkage(_KEY, self.base_variances, [group], True)
         self.stored[_KEY] = ("impact_group",)
         self.coordinates["impact_group"] = self.shrinkage.labels
 
     def variances(self, state: State) -> Array:
         return self.shrinkage.variances(state)
 
+    def _overall(self, state: State) -> Array:
+        """The variances without their local parts."""
+        return np.asarray(self.base_variances * state[_KEY])
+
     def start(self, rng: Generator) -> State:
         state = super().start(rng) | self.shrinkage.start(rng)  # type: ignore[safe-super]
-        state[self.shrinkage.local_key] += state["impact"] ** 2 / state[_KEY]
+        state[self.shrinkage.local_key] += state["impact"] ** 2 / self._overall(state)
         return state
 
     def draw_prior(self, rng: Generator) -> State:
@@ -54,14 +60,15 @@ class _UnderHorseshoe(Impact):
 
 class HorseshoeFreeImpact(_UnderHorseshoe, FreeImpact):
     def __init__(self, panel: Panel, prior: HorseshoeImpactPrior) -> None:
-        super().__init__(panel, FreeImpactPrior(diagonal_mean=0.0))
+        super().__init__(panel, FreeImpactPrior(diagonal_mean=0.0, units=prior.units))
         self.shrink(np.ones(self.means.shape, bool), prior)
         self.row_keys += (self.shrinkage.local_key,)
 
     def draw_rows(self, state: State, precision: Array, overshoot: float, rng: Generator) -> None:
         """A whole row at a time: adding one row to another would fill in its zeros."""
         grams, impact = weighted_grams(state["residuals"], precision), state["impact"]
-        variances, dual = self.variances(state), np.linalg.inv(impact.T)
+        variances = 1.0 / (1.0 / self.variances(state) + self.floor_precisions(precision))
+        dual = np.linalg.inv(impact.T)
         draw_free_rows(rng, grams, self.panel.periods, variances, overshoot, impact, dual)
 
     def loosen(self, state: State, classes: Array, share: float) -> None:
@@ -73,10 +80,10 @@ class HorseshoeFreeImpact(_UnderHorseshoe, FreeImpact):
         alike, local = classes[:, None] == classes, state[self.shrinkage.local_key]
         products = state["residuals"] @ state["residuals"].T + np.diag(self.panel.ar_variances)
         squares = self.panel.periods * np.linalg.inv(products).diagonal() / alike.sum(axis=0)
-        np.maximum(local, share * alike * squares / state[_KEY], out=local)
+        np.maximum(local, share * alike * squares / self._overall(state), out=local)
 
 
 class HorseshoeTriangularImpact(_UnderHorseshoe, TriangularImpact):
     def __init__(self, panel: Panel, prior: HorseshoeImpactPrior) -> None:
-        super().__init__(panel, TriangularPrior())
+        super().__init__(panel, TriangularPrior(units=prior.units))
         self.shrink(np.tri(panel.size, k=-1, dtype=bool), prior)

@@ -232,13 +232,14 @@ class IndexMean(ConstantMean):
     def parameters(self) -> dict[str, View]:
         panel, part = self.panel, self.weights
         labels = list(self.coordinates["regressor"])
-        units = np.ones(self.prior_mean.shape)
+        units, exogenous = np.ones(self.prior_mean.shape), self.exogenous_columns
         units[:, self.index_columns] = panel.scale[:, None] / np.tile(part.scale, self.lags)
-        units[:, self.exogenous_columns] = panel.scale[:, None] / panel.exogenous_scale
+        units[:, exogenous] = panel.scale[:, None] / panel.exogenous_scale
 
         def coefficients(draws: Draws) -> Array:
             constant = self._constant(draws, self.origin + panel.center / panel.scale) * panel.scale
             slopes = (draws["coefficients"] * units)[..., self.index_columns.start :]
+            constant -= (draws["coefficients"] * units)[..., exogenous] @ panel.exogenous_center
             return np.concatenate([constant[..., None], slopes], axis=-1).reshape(len(slopes), -1)
 
         rows, columns = part.rows[part.free], part.columns[part.free]

@@ -53,6 +53,9 @@ class CoefficientPrior(Choice):
     exogenous_variance: PositiveFloat = Field(
         100.0, description="The same for an exogenous regressor with a mean square of one."
     )
+    center_exogenous: bool = Field(
+        True, description="Put the intercept's prior at those regressors' means, not at their zero."
+    )
     stationary: bool = Field(False, description="Cut the prior to VARs that are not explosive.")
 
     def group(self, label: Literal["own", "other"], members: Array) -> Group:
@@ -89,8 +92,8 @@ def coefficients_in_own_units(panel: Panel, coefficients: Array) -> Array:
     known = np.concatenate([[1.0], np.tile(panel.scale, panel.lags), panel.exogenous_scale])
     divisors[: len(known)] = known
     own = coefficients * panel.scale[:, None] / divisors
-    slopes = own[..., 1 : 1 + panel.size * panel.lags]
-    own[..., 0] += panel.center - slopes @ np.tile(panel.center, panel.lags)
+    centers = np.concatenate([np.tile(panel.center, panel.lags), panel.exogenous_center])
+    own[..., 0] += panel.center - own[..., 1 : len(known)] @ centers
     return np.asarray(own)
 
 
@@ -222,7 +225,9 @@ class LagMean(ConstantMean):
         return draws["coefficients"][:, :, 0]
 
     def parameters(self) -> dict[str, View]:
-        free = (self.shrinkage.base > 0).ravel()
+        shown = self.shrinkage.base > 0
+        shown[:, 0] |= self.panel.center.any()  # centring implies an intercept
+        free = shown.ravel()
         labels = np.array(pair_labels(self.panel.names, self.labels))[free].tolist()
 
         def read(draws: Draws) -> Array:

@@ -34,7 +34,7 @@ class ObservedVolatility(Ar1Volatility):
 
     def __init__(self, whole: Panel, economy: Panel, prior: ObservedVolatilityPrior) -> None:
         super().__init__(economy, prior)
-        self.whole = whole
+        self.whole, self.floor = whole, prior.floor_variances(economy)
         self.level_mean = self.level_mean - self.observed.mean()
         self.stored = {key: (*dims[:-1], "economic") for key, dims in self.stored.items()}
         self.coordinates = {"economic": economy.names}
@@ -67,8 +67,9 @@ class ObservedVolatility(Ar1Volatility):
 
     def draw_scales(self, tails: FatTails, state: State, shocks: Array, rng: Generator) -> None:
         """Scales proposed as without feedback, which the uncertainty's equation may refuse."""
-        standardized, scales = shocks * self.inverse_sd(state), state[SCALES]
-        proposals = tails.draw_scales(state, standardized**2 * scales, rng)
+        inverse_sd, scales = self.inverse_sd(state), state[SCALES]
+        standardized, squares = shocks * inverse_sd, shocks**2 + self.floor[:, None]
+        proposals = tails.draw_scales(state, squares * inverse_sd**2 * scales, rng)
         changes = state["feedback"][:, None] * standardized * (np.sqrt(scales / proposals) - 1.0)
         gap = state["residuals"][-1] - state["feedback"] @ standardized
         for row, proposal, change in zip(scales, proposals, changes, strict=True):
@@ -86,9 +87,10 @@ class ObservedVolatility(Ar1Volatility):
         level, sd = state["volatility_level"][:, None], np.sqrt(state["uncertainty_variance"])
         paths = state["log_variance"] - level
         law = self.prior.numbers(), state["persistence"], state["volatility_variance"]
-        signed = shocks / np.sqrt(np.exp(self.observed + level) * state.get(SCALES, 1.0))
+        known = np.exp(self.observed + level) * state.get(SCALES, 1.0)
+        signed, offsets = shocks / np.sqrt(known), self.floor[:, None] / known
         surprise = state["residuals"][-1] / sd
-        draw_feedback_paths(rng, signed, surprise, state["feedback"] / sd, *law, paths)
+        draw_feedback_paths(rng, signed, offsets, surprise, state["feedback"] / sd, *law, paths)
         draw_ar1_parameters(rng, paths, *law)
         state["log_variance"] = paths + level
         self._draw_level(state, rng)

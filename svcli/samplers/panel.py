@@ -15,6 +15,8 @@ Value = TypeVar("Value")
 _GRID = 2.0**24  # standardized values are rounded to this, so that units cannot alter a draw
 _SCALE_LAGS = 4
 _MAGNITUDES = (1e-8, 1e8)
+_EXTREME_SHARE, _EXTREME_DATES = 0.02, 5  # residuals that are capped: enough for the spring of 2020
+_LEAST_TYPICAL = 0.04  # of the plain variance, for a series that moves only in rare steps
 
 
 def lagged(values: Array, lags: int, first: int) -> Array:
@@ -24,7 +26,13 @@ def lagged(values: Array, lags: int, first: int) -> Array:
     return np.concatenate(blocks or [values[..., first:, :0]], axis=-1)
 
 
-def ar_residual_variances(values: Array, lags: int) -> Array:
+def _winsorized_sum(squares: Array) -> float:
+    capped = max(int(_EXTREME_SHARE * len(squares)), min(_EXTREME_DATES, len(squares) // 10))
+    total = np.minimum(squares, np.sort(squares)[-capped - 1]).sum()
+    return float(max(total, _LEAST_TYPICAL * squares.sum()))
+
+
+def ar_residual_variances(values: Array, lags: int, winsorized: bool = False) -> Array:
     """Each column's residual variance in an AR with intercept, over its complete rows."""
     lags = min(lags, max((len(values) - 3) // 3, 0))
     variances = np.nanvar(values, axis=0)
@@ -34,7 +42,8 @@ def ar_residual_variances(values: Array, lags: int) -> Array:
         if len(rows) > lags + 2:
             rows = rows - rows.mean(axis=0)
             residuals = rows[:, 0] - rows[:, 1:] @ np.linalg.lstsq(rows[:, 1:], rows[:, 0])[0]
-            variances[i] = max(residuals @ residuals / (len(rows) - 1), 1e-12 * variances[i])
+            total = _winsorized_sum(residuals**2) if winsorized else residuals @ residuals
+            variances[i] = max(total / (len(rows) - 1), 1e-12 * variances[i])
     return np.asarray(variances)
 
 
@@ -42,7 +51,8 @@ class Panel:
     """`values` (rows, n) = (sample - center) / scale. Rows before `first` are not modelled.
 
     `values` changes only through `replace`, so that what is `derived` from it can be kept.
-    Missing cells hold a stand-in.
+    Missing cells hold a stand-in. `ar_variances` are the series' AR(4) residual variances, and
+    `typical_variances` the same with the few largest residuals capped.
     """
 
     def __init__(
@@ -52,6 +62,8 @@ class Panel:
         lags: int,
         first: int,
         standardized: Sequence[bool],
+        center: bool = True,
+        center_exogenous: bool = True,
     ) -> None:
         self.order = np.array(order)
         self.names = tuple(sample.names[i] for i in order)
@@ -59,21 +71,24 @@ class Panel:
         self.dates = format_dates(sample.dates[first:])
         raw = sample.values[:, self.order]
         chosen = np.array(standardized)
-        self.center = np.where(chosen, np.nanmean(raw, axis=0), 0.0)
+        self.center = np.where(chosen & center, np.nanmean(raw, axis=0), 0.0)
         self.scale = np.where(chosen, np.nanstd(raw, axis=0, ddof=1), 1.0)
         values = (raw - self.center) / self.scale
         values = np.where(chosen, np.round(values * _GRID) / _GRID, values)
         self._check_magnitudes(values)
         self.missing = np.isnan(values)
         self.ar_variances = ar_residual_variances(values, _SCALE_LAGS)
+        self.typical_variances = ar_residual_variances(values, _SCALE_LAGS, winsorized=True)
         self.values: Array = np.where(self.missing, np.nanmean(values, axis=0), values)
         self._derived: dict[Callable[[], Any], Any] = {}
 
         self.exogenous_names = sample.exogenous_names
         known = sample.exogenous[first : len(raw)]
-        spread = np.sqrt((known**2).mean(axis=0))
+        middle = np.where(np.ptp(known, axis=0) > 0, known.mean(axis=0), known[0])
+        self.exogenous_center = middle * center_exogenous
+        spread = np.sqrt(((known - self.exogenous_center) ** 2).mean(axis=0))
         self.exogenous_scale = np.where(spread > 0, spread, 1.0)
-        self.exogenous: Array = sample.exogenous / self.exogenous_scale
+        self.exogenous: Array = (sample.exogenous - self.exogenous_center) / self.exogenous_scale
 
     @property
     def size(self) -> int:

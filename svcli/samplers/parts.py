@@ -137,6 +137,22 @@ class Impact(Part):
     shocks_have_units = True
     unit_determinant = False
 
+    def __init__(self, panel: Panel) -> None:
+        super().__init__(panel)
+        self.floor: Array = np.zeros(panel.size)  # the model sets it from its `FlooredPrior`
+
+    def least_variances(self, matrices: Array) -> Array:
+        """The floor b' C b of each shock, (..., n), for B0 (..., n, n)."""
+        return np.asarray(matrices**2 @ self.floor)
+
+    def offsets(self, state: State) -> Array:
+        """The same for a state, (n, T|1): what the floor adds to the squared shocks."""
+        return self.least_variances(np.moveaxis(self.matrix(state), 2, 0)).T
+
+    def floor_precisions(self, precision: Array) -> Array:
+        """What the floor adds to the prior precision of each element of a constant B0, (n, n)."""
+        return np.outer(precision.sum(axis=1), self.floor)
+
     @abstractmethod
     def matrix(self, state: State) -> Array:
         """B0, (n, n, T|1)."""
@@ -158,6 +174,18 @@ class Impact(Part):
     def forward(self, draws: Draws, horizon: int, rng: Generator) -> Array:
         """Simulated B0 past the sample, (D, H|1, n, n)."""
         return self.matrices(draws, slice(-1, None))
+
+
+class UnitDiagonalImpact(Impact):
+    """A unit diagonal that no draw can rescale, so each shock's floor is its own series'."""
+
+    unit_determinant = True
+
+    def least_variances(self, matrices: Array) -> Array:
+        return np.broadcast_to(self.floor, matrices.shape[:-1])
+
+    def offsets(self, state: State) -> Array:
+        return self.floor[:, None]
 
 
 class Volatility(Part):

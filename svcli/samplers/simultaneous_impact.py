@@ -22,7 +22,7 @@ from svcli.kernels.simultaneous import (
     feature_moments,
 )
 from svcli.samplers.observed_volatility import ObservedVolatility
-from svcli.samplers.parts import ALL, Dates, Draws, Impact, State, View, stored_view
+from svcli.samplers.parts import ALL, Dates, Draws, State, UnitDiagonalImpact, View, stored_view
 from svcli.samplers.triangular_impact import TriangularImpact, TriangularPrior
 from svcli.spec.section import Section
 
@@ -56,10 +56,8 @@ def economic_rows(impact: Array, effect: Array) -> Array:
     return np.concatenate([impact, -impact @ effect[..., None]], axis=-1)
 
 
-class SimultaneousImpact(Impact):
+class SimultaneousImpact(UnitDiagonalImpact):
     """`free` names those of `effect` and `feedback` that are not held at zero."""
-
-    unit_determinant = True
 
     def __init__(
         self,
@@ -73,13 +71,14 @@ class SimultaneousImpact(Impact):
         self.triangle = TriangularImpact(volatility.panel, triangle)
         variances = self.panel.ar_variances
         self.prior = LinkPrior(
-            triangle.variance,
+            self.triangle.base_variances,
             prior.effect_variance * variances[:-1] / variances[-1],
             prior.feedback_variance * ("feedback" in free),
             prior.variance_shape,
             prior.variance_scale or _SCALE_SHARE * float(variances[-1]),
             volatility.level_mean,
             volatility.level_variance,
+            volatility.floor,
         )
         self.stored = {
             "impact": ("economic_shock", "economic"),

@@ -8,10 +8,10 @@ from svcli.arrays import Array
 from svcli.kernels.impact_rows import draw_triangular_rows, weighted_grams
 from svcli.samplers.panel import Panel
 from svcli.samplers.parts import ALL, Dates, Draws, Impact, State, View
-from svcli.spec.section import Section
+from svcli.samplers.units import ImpactPrior
 
 
-class TriangularPrior(Section):
+class TriangularPrior(ImpactPrior):
     variance: PositiveFloat = Field(1.0, description="Of each element below the diagonal.")
 
 
@@ -30,17 +30,17 @@ class TriangularImpact(Impact):
 
     def __init__(self, panel: Panel, prior: TriangularPrior) -> None:
         super().__init__(panel)
-        self._variances = np.full((panel.size, panel.size), prior.variance)
+        self.base_variances = prior.variance * prior.triangular_variances(panel)
         self.stored = {"impact": ("shock", "variable")}
 
     def variances(self, state: State) -> Array:
-        return self._variances
+        return self.base_variances
 
     def start(self, rng: Generator) -> State:
         return {"impact": np.eye(self.panel.size)}
 
     def draw_prior(self, rng: Generator) -> State:
-        free = np.tril(rng.normal(0.0, np.sqrt(self._variances)), -1)
+        free = np.tril(rng.normal(0.0, np.sqrt(self.base_variances)), -1)
         return {"impact": np.eye(self.panel.size) + free}
 
     def matrix(self, state: State) -> Array:
@@ -48,7 +48,8 @@ class TriangularImpact(Impact):
 
     def draw(self, state: State, precision: Array, rng: Generator) -> None:
         grams = weighted_grams(state["residuals"], precision)
-        draw_triangular_rows(rng, grams, self.variances(state), state["impact"])
+        variances = 1.0 / (1.0 / self.variances(state) + self.floor_precisions(precision))
+        draw_triangular_rows(rng, grams, variances, state["impact"])
 
     def matrices(self, draws: Draws, dates: Dates = ALL) -> Array:
         return draws["impact"][:, None]

@@ -10,11 +10,12 @@ from svcli.samplers.drift import BlockPrior, Drift, DriftPrior
 from svcli.samplers.panel import Panel, lagged
 from svcli.samplers.parts import ALL, Dates, Draws, State, View, Volatility
 from svcli.samplers.training import estimate
+from svcli.samplers.units import FlooredPrior
 
 _SMOOTHING = 0.05  # the share of the sample over which squared residuals are averaged
 
 
-class WalkVolatilityPrior(DriftPrior):
+class WalkVolatilityPrior(DriftPrior, FlooredPrior):
     drift: PositiveFloat = Field(
         0.01, description="k: the innovations' covariance is IW(k^2 degrees I, degrees)."
     )
@@ -52,6 +53,7 @@ class WalkVolatility(Volatility):
         super().__init__(panel)
         self.prior, self.diagonal = prior, diagonal
         mean = np.log(panel.ar_variances) if initial_mean is None else initial_mean
+        mean = np.log(np.maximum(np.exp(mean), prior.floor_variances(panel)))
         blocks = [
             BlockPrior(own, prior.initial_variance * np.eye(len(own)), np.eye(len(own)))
             for own in np.split(mean, panel.size if diagonal else 1)
@@ -64,7 +66,8 @@ class WalkVolatility(Volatility):
         self.stored, self.coordinates = self.drift.stored, self.drift.coordinates
 
     def start(self, rng: Generator) -> State:
-        return self.drift.start(rng)
+        """At the whole sample's variances: a training sample's may be far from all later ones."""
+        return self.drift.start(rng) | {self.drift.level: np.log(self.panel.ar_variances)}
 
     def draw_prior(self, rng: Generator) -> State:
         return self.drift.draw_prior(rng)

@@ -131,6 +131,11 @@ class DataSpec(Section):
     standardize: bool = Field(
         default=True, description="Fit to standardized series. Results keep the series' own units."
     )
+    center: bool | None = Field(
+        default=None,
+        description="Whether that takes off the means, which acts as an intercept; default: yes, "
+        "unless `intercept_variance` is 0 in a model other than svm-var.",
+    )
 
     @model_validator(mode="before")
     @classmethod

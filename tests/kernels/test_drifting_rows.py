@@ -26,7 +26,7 @@ def test_duals_are_the_columns_of_each_dates_inverse(seed, size, periods):
 def test_the_expansion_is_that_of_the_dense_density(seed, size, periods):
     rng = make_generator(seed)
     dual, residuals, path = rng.standard_normal((3, periods, size))
-    variance, drift, other_drift = rng.lognormal(size=(3, size))
+    variance, drift, other_drift, floor = rng.lognormal(size=(4, size))
     precision, mean = rng.lognormal(size=periods), rng.standard_normal(size)
     first, stop = np.sort(rng.choice(periods + 1, 2, replace=False))
 
@@ -40,11 +40,13 @@ def test_the_expansion_is_that_of_the_dense_density(seed, size, periods):
         density = np.log(abs(pivots)).sum() - (precision @ shocks**2 + weights @ gaps**2) / 2
         slope = 1 / pivots @ to_pivots - precision * shocks @ to_shocks - weights * gaps @ steps
         terms = [(to_pivots, pivots**-2), (to_shocks, precision), (steps, weights)]
-        return density, slope, sum(matrix.T * scale @ matrix for matrix, scale in terms)
+        ridge = np.kron(precision, floor)
+        curvature = sum(matrix.T * scale @ matrix for matrix, scale in terms) + np.diag(ridge)
+        return density - ridge @ path.ravel() ** 2 / 2, slope - ridge * path.ravel(), curvature
 
     cells = np.arange(first * size, stop * size)
     band, slope = np.empty((len(cells), size + 1)), np.empty(len(cells))
-    data = (dual, residuals, precision, mean, variance)
+    data = (dual, residuals, precision, mean, variance, floor)
     moved = path.copy()
     moved[first:stop] += rng.standard_normal((stop - first, size))
     after = expand_row(data, drift, other_drift, moved, first, stop, band, slope)
@@ -56,16 +58,19 @@ def test_the_expansion_is_that_of_the_dense_density(seed, size, periods):
     np.testing.assert_allclose(lower, np.tril(curvature[np.ix_(cells, cells)]), atol=1e-9)
 
 
-SHAPE, SCALE = 3.0, 0.3
+SHAPE, SCALE, FLOOR = 3.0, 0.3, np.array([0.15, 0.05])
 
 
-def largest_shift(move, count=1500, periods=5, repeats=4):
+def largest_shift(move, count=1500, periods=5, repeats=4, floor=FLOOR):
     """A move that is right leaves exact draws of the joint distribution exact: the largest |z|."""
     rng, mean, variance = make_generator(0), np.eye(2), np.array([0.5, 1.0])
-    drifts = SCALE / rng.gamma(SHAPE, size=(count, 2, 2))
-    steps = rng.normal(0.0, np.sqrt(drifts)[:, :, None], (count, 2, periods, 2))
-    steps[:, :, 0] = rng.normal(mean, np.sqrt(variance), (count, 2, 2))
+    drifts = SCALE / rng.gamma(SHAPE, size=(20 * count, 2, 2))
+    steps = rng.normal(0.0, np.sqrt(drifts)[:, :, None], (len(drifts), 2, periods, 2))
+    steps[:, :, 0] = rng.normal(mean, np.sqrt(variance), drifts.shape)
     paths, precision = steps.cumsum(axis=2), rng.lognormal(size=(2, periods))
+    penalties = (paths**2 @ FLOOR * precision).sum(axis=(1, 2)) / 2
+    kept = np.flatnonzero(rng.standard_exponential(len(paths)) > penalties)[:count]
+    paths, drifts = paths[kept], drifts[kept]
     shocks = rng.standard_normal((count, periods, 2, 1)) / np.sqrt(precision.T)[..., None]
     residuals = np.linalg.solve(paths.swapaxes(1, 2), shocks)[..., 0]
 
@@ -83,7 +88,7 @@ def largest_shift(move, count=1500, periods=5, repeats=4):
     for rows, drift, known in zip(paths, drifts, residuals, strict=True):
         for _ in range(repeats):
             duals = dual_paths(rows)
-            data = [(duals[i], known, precision[i], mean[i], variance) for i in range(2)]
+            data = [(duals[i], known, precision[i], mean[i], variance, floor) for i in range(2)]
             move(rng, data, drift[0], rows)
     change = features() - before
     assert np.mean(change[:, 0] != 0) > 0.5
@@ -91,7 +96,7 @@ def largest_shift(move, count=1500, periods=5, repeats=4):
 
 
 def whole(rng, data, drift, rows, scale=SCALE):
-    move_whole_row(rng, data[0], SHAPE, scale, drift, rows[0])
+    move_whole_row(rng, data[0], SHAPE, np.full(2, scale), drift, rows[0])
 
 
 def blocks(rng, data, drift, rows):
@@ -105,6 +110,11 @@ def turn(rng, data, drift, rows):
 @pytest.mark.parametrize("move", [whole, blocks, turn])
 def test_each_move_keeps_the_joint_distribution(move):
     assert largest_shift(move) < 4.0
+
+
+@pytest.mark.parametrize("move", [blocks, turn])
+def test_it_fails_without_the_floor(move):
+    assert largest_shift(move, floor=0 * FLOOR) > 4.0
 
 
 def test_it_fails_without_the_scale_of_the_drifts_prior():

@@ -22,7 +22,8 @@ class Case:
         impact = np.eye(size) + np.tril(rng.normal(size=(size, size)), -1)
         effect, feedback, level, self.ratios, means = rng.normal(0, 0.7, (5, size))
         self.links = Links(impact, effect, feedback, rng.uniform(0.3, 2, 1), level)
-        self.prior = LinkPrior(2.0, rng.uniform(1, 3, size), 1.5, 2.0, 0.7, means, 3.0)
+        variances, floor = rng.uniform(1, 3, (size + 1, size)), rng.random(size)
+        self.prior = LinkPrior(variances[1:], variances[0], 1.5, 2.0, 0.7, means, 3.0, floor)
         self.moments = simultaneous.feature_moments(self.residuals, self.inverse_sd)
 
     def copy(self):
@@ -37,9 +38,9 @@ class Case:
         prior, sd, normal = self.prior, np.sqrt(links.variance[0]), stats.norm.logpdf
         shocks, scale = self.shocks(links)
         terms = [
-            normal(shocks) + np.log(scale),
+            normal(shocks) + np.log(scale) - 0.5 * prior.floor[:, None] * scale**2,
             normal(self.residuals[-1], links.feedback @ shocks, sd),
-            normal(np.tril(links.impact, -1), 0, np.sqrt(prior.impact_variance)),
+            normal(np.tril(links.impact, -1), 0, np.sqrt(prior.impact_variances)),
             normal(links.effect, 0, np.sqrt(prior.effect_variances)),
             normal(links.feedback, 0, sd * np.sqrt(prior.feedback_variance)),
             stats.invgamma.logpdf(sd**2, prior.shape, scale=prior.scale),
@@ -138,16 +139,17 @@ def test_the_density_on_the_ridge_has_the_right_jacobian(seed, size, periods):
 
 @given(st.integers(0, 10**6), st.integers(2, 12), st.floats(-3, 3))
 def test_the_density_of_a_path_and_its_gradient(seed, periods, ratio):
-    signed, rest, path = make_generator(seed).normal(size=(3, periods))
+    signed, rest, path, offsets = make_generator(seed).normal(size=(4, periods))
+    offsets **= 2
 
     def plain(x):
         own = stats.norm.logpdf(signed, 0, np.exp(x / 2)) + np.log(2 * np.pi)
         innovations = np.append(0.6 * x[0], x[1:] - 0.8 * x[:-1])
         other = stats.norm.logpdf(rest, ratio * signed * np.exp(-x / 2))
-        return (own + other - innovations**2 / 0.6).sum()
+        return (own + other - 0.5 * offsets * np.exp(-x) - innovations**2 / 0.6).sum()
 
     gradient = np.empty(periods)
-    found = feedback_paths.log_density(signed, rest, ratio, 0.8, 0.3, path, gradient)
+    found = feedback_paths.log_density(signed, offsets, rest, ratio, 0.8, 0.3, path, gradient)
     assert found == pytest.approx(plain(path))
     slopes = [(plain(path + step) - plain(path - step)) / 2e-6 for step in 1e-6 * np.eye(periods)]
     np.testing.assert_allclose(gradient, slopes, atol=1e-5)

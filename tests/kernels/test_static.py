@@ -242,7 +242,8 @@ def test_density_of_the_common_paths(seed, blocks, lags):
     shocks, effects = rng.normal(size=(4, periods)), 0.5 * rng.normal(size=(4, size))
     precision, loadings = rng.random((4, periods)), 0.3 * rng.normal(size=(2, blocks))
     members = rng.integers(0, 2, (4, periods), np.int8)
-    groups = common_paths.group_shocks(shocks, effects, precision, members, loadings)
+    offsets = rng.random(4)
+    groups = common_paths.group_shocks(shocks, effects, offsets, precision, members, loadings)
     roots, weights = rng.normal(size=(periods, size + 1, size + 1)), rng.random(periods)
     forms = 0.1 * roots @ roots.swapaxes(1, 2)
     band, shift = np.zeros((periods * blocks, size)), np.zeros(periods * blocks)
@@ -253,7 +254,8 @@ def test_density_of_the_common_paths(seed, blocks, lags):
         for t in range(periods):
             window = padded[t * blocks : t * blocks + size]
             levels, bordered = (loadings @ window[-blocks:])[members[:, t]], np.append(window, 1)
-            fits = precision[:, t] * (shocks[:, t] - effects @ window) ** 2 * np.exp(-levels)
+            squares = (shocks[:, t] - effects @ window) ** 2 + offsets
+            fits = precision[:, t] * squares * np.exp(-levels)
             total -= 0.5 * ((levels + fits).sum() + weights[t] * bordered @ forms[t] @ bordered)
         return total
 

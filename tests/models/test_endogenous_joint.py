@@ -61,8 +61,8 @@ def test_it_fails_if_the_volatilities_ignore_the_feedback(monkeypatch):
     monkeypatch.setattr(
         observed_volatility,
         "draw_feedback_paths",
-        lambda rng, signed, surprise, ratios, *rest: exact(
-            rng, signed, surprise, 0 * ratios, *rest
+        lambda rng, signed, offsets, surprise, ratios, *rest: exact(
+            rng, signed, offsets, surprise, 0 * ratios, *rest
         ),
     )
     assert_wrong(tiny(size=3, feedback_variance=4), **BRIEF)
