@@ -9,13 +9,13 @@ from benchmarks.timing import row
 from replications.workshop import Workshop
 from svcli.analysis.summary import statistics, summary
 
-_DEFAULTS = ["data.standardize=true", "priors=", "sampler={draws: 2500, thin: 4}"]
+_DEFAULTS = ["data.standardize=true", "priors=", "sampler={warmup: 1000, draws: 2500, thin: 4}"]
 
 
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
     with workshop.run("mixing", "replication/cky-oi", *_DEFAULTS) as run:
         table = summary(run, ["impact", "persistence", "volatility_variance", "shrinkage"])
-        table["factor"] = run.count() * run.spec.sampler.thin / table["ess"]
+        table["factor"] = run.count() * run.plan.thin / table["ess"]
         panel = run.model.panel
         rhat = statistics(run, run.model.variances, panel.periods * panel.size)["rhat"]
     factors = table.groupby("parameter")["factor"]

@@ -12,12 +12,12 @@ import numpy as np
 
 from benchmarks import operations
 from replications.workshop import Workshop
-from svcli.analysis.diagnostics import ess_and_rhat
 from svcli.kernels.jit import Kernel
 from svcli.models.base import Model
 from svcli.runs.chain import Chain, advance
 from svcli.runs.executors import keep_freed_memory, one_blas_thread
-from svcli.spec.schema import SamplerSpec
+from svcli.runs.mixing import ess_and_rhat
+from svcli.runs.plan import Plan
 
 _TWENTY = ["replication/cky-oi", "data.standardize=true", "priors="]
 _INDEXES = ["us-indexes", "data.end=2016-12", "errors=normal"]
@@ -82,7 +82,7 @@ def _profile(model: Model, chain: Chain) -> dict[str, str]:
 
 
 def _family(model: Model) -> dict[str, Any]:
-    chain, plan = Chain.start(model, 0), SamplerSpec(warmup=_WARMUP, draws=_DRAWS)
+    chain, plan = Chain.start(model, 0), Plan.fixed(_WARMUP, _DRAWS)
     advance(model, chain, plan, _WARMUP)
     seconds, variances = 0.0, []
     while chain.sweeps < plan.sweeps:

@@ -80,7 +80,9 @@ def artificial(size: int, rows: int) -> Array:
 def write_spec(folder: Path, values: Array, lags: int) -> Path:
     """An oi-var-sv with the default priors."""
     Sample.from_array(values, start="1200-01").frame().to_csv(folder / "data.csv", index=False)
-    (folder / "spec.yaml").write_text(f"model: oi-var-sv\ndata: data.csv\nlags: {lags}\n")
+    (folder / "spec.yaml").write_text(
+        f"model: oi-var-sv\ndata: data.csv\nlags: {lags}\nsampler: {{thin: 1}}\n"
+    )
     return folder / "spec.yaml"
 
 

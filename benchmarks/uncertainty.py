@@ -16,9 +16,9 @@ _SECONDS = 600
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
     cost, run = timed_fit(workshop, _SPEC, "sampler.draws=750", cores=2)
     with run:
-        plan = run.spec.sampler
+        plan = run.plan
         in_time = plan.kept(int(plan.sweeps * min(_SECONDS / cost.seconds, 1.0)))
-        run.counts = [in_time] * plan.chains  # the chains take turns, and so keep pace
+        run.counts = [in_time] * len(run.counts)  # the chains take turns, and so keep pace
         view = run.model.paths()["uncertainty"]
         ess = statistics(run, view.read, run.model.panel.periods * len(view.labels))["ess"]
     yield row("svm-var, four chains of 9,000 sweeps on two cores: minutes", "", cost.seconds / 60)

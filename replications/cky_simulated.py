@@ -13,6 +13,7 @@ from svcli.data.sample import Sample
 from svcli.models.base import Model
 from svcli.models.registry import build_model, validate_spec
 from svcli.runs.chain import Chain, advance
+from svcli.runs.plan import Plan
 from svcli.samplers.parts import Draws
 
 NOT_TRIANGULAR = np.array([[1.0, -0.8, -0.8], [0.8, 1.0, -0.8], [0.8, 0.8, 1.0]])
@@ -66,10 +67,13 @@ def covariance_fit(model: Model, draws: Draws, truth: Truth) -> float:
 
 
 def _fitted(name: str, truth: Truth) -> tuple[Model, Draws]:
-    sampler = {"warmup": 500, "draws": 1000}
-    spec = validate_spec({"model": name, "data": "none", "lags": _LAGS, "sampler": sampler})
+    plan, priors = (
+        Plan.fixed(500, 1000),
+        {"impact": {"units": "series"}, "volatility": {"floor": 0}},
+    )
+    spec = validate_spec({"model": name, "data": "none", "lags": _LAGS, "priors": priors})
     model = build_model(spec, Sample.from_array(truth.values))
-    return model, advance(model, Chain.start(model, 0), spec.sampler, spec.sampler.sweeps).draws
+    return model, advance(model, Chain.start(model, 0), plan, plan.sweeps).draws
 
 
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:

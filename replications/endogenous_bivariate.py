@@ -13,8 +13,8 @@ from svcli.arrays import Array
 from svcli.kernels.ridge import place, ridge_through
 from svcli.models.endogenous import EndogenousUncertainty
 from svcli.runs.chain import Chain, advance
+from svcli.runs.plan import Plan
 from svcli.samplers.simultaneous_impact import links_of
-from svcli.spec.schema import SamplerSpec
 
 SPEC = "replication/endogenous-bivariate-jln"
 PAPER = ("-6.1 [-9.8, -3.1]", "-0.0036 [-0.0093, 0.0023]")
@@ -57,7 +57,7 @@ def _estimates(
     model: EndogenousUncertainty, chain: Chain | None = None, draws: int = 1000
 ) -> Array:
     """Draws of effect and feedback, (2, draws)."""
-    plan = SamplerSpec(warmup=200, draws=draws)
+    plan = Plan.fixed(200, draws)
     found = advance(model, chain or Chain.start(model, 0), plan, plan.sweeps).draws
     return np.array([found["effect"][:, 0] * model.panel.scale[0], found["feedback"][:, 0]])
 

@@ -12,6 +12,7 @@ from svcli.data.sample import Sample
 from svcli.errors import RunError
 from svcli.models.registry import build_model, validate_spec
 from svcli.runs.chain import Chain, advance, make_generator
+from svcli.runs.plan import Plan
 from svcli.spec.schema import SamplerSpec, Spec
 
 REPLICATIONS = 200
@@ -54,7 +55,8 @@ def artificial(number: int) -> Sample:
 
 def posterior_means(spec: Spec, number: int) -> dict[str, float]:
     model = build_model(spec, artificial(number))
-    stretch = advance(model, Chain.start(model, number), spec.sampler, spec.sampler.sweeps)
+    plan = Plan.first(spec.sampler)
+    stretch = advance(model, Chain.start(model, number), plan, plan.sweeps)
     if stretch.failure:
         raise RunError(f"Replication {number} failed {stretch.failure}.")
     draws, structural = stretch.draws, model.parameters()["structural_coefficients"]

@@ -13,7 +13,7 @@ from svcli.runs.schedule import Schedule
 
 _LAWS = ("normal", "student-t", "outliers")
 _PERIODS = ("2019-01..2024-12", "2020-03..2020-06", "2020-07..2024-12")
-_SAMPLER = "sampler={chains: 1, warmup: 300, draws: 80, seed: 1}"
+_SAMPLER = "sampler={chains: 1, warmup: 300, draws: 80, thin: 1, seed: 1}"
 
 
 def _backtest(workshop: Workshop, law: str) -> Backtest:

@@ -21,12 +21,13 @@ SHORT = ("sampler.warmup=500", "sampler.draws=250")
 LARGE_ECONOMIES = ("USA", "GBR", "DEU", "JPN")
 HORIZONS = (1, 4, 8)
 DRIFT = "priors.volatility.drift=0.1"  # the index models' default, for all three with volatility
+MEAN_ONLY = "priors={coefficients: {type: minnesota, own_mean: 1, intercept_variance: 0}}"
 MODELS = {
     "mai-ar-sv": (),
-    "mai-ar": (),
-    "ar": (),
-    "ar-sv": (DRIFT,),
-    "bvar": (),
+    "mai-ar": (MEAN_ONLY,),
+    "ar": (MEAN_ONLY,),
+    "ar-sv": (MEAN_ONLY, DRIFT, "priors.volatility.floor=0"),
+    "bvar": (MEAN_ONLY,),
     "cvar-sv": (DRIFT,),
 }
 # Tables 1 to 3, averaged over the twenty countries, for the other five models by horizon.

@@ -6,7 +6,11 @@ from typing import Any
 from replications.workshop import Workshop
 from svcli.analysis.decomposition import decomposition
 
-SVCV = ("model.type=mai-svcv", "model.rank=10")
+SVCV = (
+    "model.type=mai-svcv",
+    "model.rank=10",
+    "priors={impact: {units: series}, volatility: {floor: 0}}",
+)
 SAMPLE = ("data.end=2016-12", "errors=normal")
 SAMPLER = "sampler={chains: 2, warmup: 300, draws: 100, thin: 3, seed: 1}"
 THESIS = {  # section 5.3 gives them in words

@@ -5,6 +5,7 @@ import numpy as np
 from svcli.data.sample import Sample
 from svcli.models.registry import build_model, validate_spec
 from svcli.runs.chain import Chain, advance
+from svcli.runs.plan import Plan
 
 
 def make_model(model, values, lags=1, standardize=False, names=None, exogenous=None, **keys):
@@ -21,7 +22,7 @@ def noise(rows, size, seed=0):
 
 def posterior(model, warmup=300, draws=500, thin=1, chain=0):
     """One chain's stored draws, made in this process."""
-    plan = model.spec.sampler.model_copy(update={"warmup": warmup, "draws": draws, "thin": thin})
+    plan = Plan.fixed(warmup, draws, thin)
     stretch = advance(model, Chain.start(model, chain), plan, plan.sweeps)
     assert stretch.failure is None, stretch.failure
     return {k: v.astype(float) if v.dtype.kind == "f" else v for k, v in stretch.draws.items()}

@@ -9,6 +9,7 @@ ordering: [INDPRO, UNRATE, PCEPI, FEDFUNDS, RPI, DPCERA3M086SBEA, CMRMTSPLx, CUM
            CES0600000007, CES0600000008, WPSFD49207, PPICMM, HOUST, S&P 500, EXUSUKx, T1YFFM,
            T10YFFM, BAAFFM, NAPMNOI]
 lags: 13
-priors:
-  volatility: {offset: 0.0001, max_persistence: 0.99, likelihood: mixture}   # as the authors
+priors:                      # as the authors
+  impact: {units: series}
+  volatility: {floor: 0, offset: 0.0001, max_persistence: 0.99, likelihood: mixture}
 sampler: {chains: 2, warmup: 500, draws: 1000, thin: 3, seed: 1}

@@ -7,4 +7,7 @@ data:
   start: 1960-02
 variables: [INDPRO, UNRATE, PCEPI, FEDFUNDS]
 lags: 4
+priors:                      # as in the paper: no floor, and B0's prior on the series as fitted
+  impact: {units: series}
+  volatility: {floor: 0}
 sampler: {chains: 2, warmup: 1000, draws: 1000, thin: 4, seed: 1}

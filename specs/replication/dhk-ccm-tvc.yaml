@@ -66,4 +66,7 @@ blocks:
   unclassified: [SP500, BAAT10Y, FEDFUNDS, BOGMBASE, M1REAL, M2REAL, DTCTHFNM, BUSLOANS, NONREVSL,
     RHPI, GS10TB3M, TB3SMFFM, AAAFFM, EXSZUSx, EXUSUKx, EXCAUSx]
 lags: 6
+priors:                      # as in the paper: no floor, and B0's prior on the series as fitted
+  impact: {units: series}
+  volatility: {floor: 0}
 sampler: {chains: 4, warmup: 1500, draws: 2000, thin: 10, seed: 1}

@@ -66,4 +66,7 @@ blocks:
     RHPI, GS10TB3M, TB3SMFFM, AAAFFM, EXSZUSx, EXUSUKx, EXCAUSx]
 lags: 6
 ordering: reverse
+priors:                      # as in the paper: no floor, and B0's prior on the series as fitted
+  impact: {units: series}
+  volatility: {floor: 0}
 sampler: {chains: 4, warmup: 1500, draws: 2000, thin: 10, seed: 1}

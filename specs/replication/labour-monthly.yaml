@@ -19,4 +19,6 @@ variables:
 lags: 6
 priors:
   coefficients: {own_mean: {unemployment: 1, NFCI: 1}}
+  impact: {units: series}
+  volatility: {floor: 0}
 sampler: {chains: 1, warmup: 1000, draws: 1000, thin: 2, seed: 1}

@@ -21,4 +21,7 @@ variables:
   inflation: {column: GDPCTPI, transform: dlog, scale: 100}
   NFCI: level
 lags: 2
+priors:                      # as in the paper: no floor, and B0's prior on the series as fitted
+  impact: {units: series}
+  volatility: {floor: 0}
 sampler: {chains: 1, warmup: 2000, draws: 2000, thin: 4, seed: 1}

@@ -1,25 +1,58 @@
 """A plain verdict on a run's chains, and what to do about it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from svcli.analysis.summary import diagnose
-from svcli.arrays import Array
 from svcli.errors import listing
 from svcli.kernels.stability import growth_rate
+from svcli.runs.convergence import (
+    EXCUSED,
+    MAX_RHAT,
+    MIN_ESS,
+    Mixing,
+    by_chain,
+    chain_diagnostics,
+    measure_mixing,
+    watched_draws,
+    watched_views,
+)
+from svcli.runs.plan import FEWEST_DRAWS
 from svcli.runs.run import Run
-from svcli.samplers.parts import View, stored_view
+from svcli.samplers.parts import stored_view
+from svcli.spec.schema import AUTO
 
-MAX_RHAT = 1.05
-MIN_ESS = 100
-
-_WATCHED = 300  # elements of each quantity
-_HELD_NUMBERS = 2_000_000
-_EXCUSED = 5  # percent: among hundreds of elements, a few miss by chance
 _ROOT_CHECKS = 200
+_APART = 1.1  # an R-hat that chains do not reach by chance, if each has settled
+_MOST_GROWTH = 10
+
+# What changes a posterior that has several modes or a long ridge, by the quantity that shows it.
+_REMEDIES = {
+    ("impact", "impact_variance", "impact_shrinkage"): (
+        "The changes of variance do not single out one B0: see `svcli diagnose`. Leave out a "
+        "series that nearly repeats another, or use `--identify cholesky` or `--restrictions`, "
+        "which do not rest on B0's rows."
+    ),
+    ("coefficients", "shrinkage", "structural_coefficients"): (
+        "Nearly collinear lags can stand in for each other: use `priors.coefficients: minnesota`, "
+        "fewer lags, or growth rates in place of trending levels."
+    ),
+    ("outlier_probability", "degrees_of_freedom"): (
+        "The same dates can be read as outliers or as high volatility: try the other law of "
+        "`errors`, or `dummies` for those dates."
+    ),
+    (
+        "weights",
+    ): "An index has more than one reading: split its block, or tighten `priors.weights`.",
+    ("uncertainty", "state_coefficients", "state_covariance", "stay_probability"): (
+        "The blocks' uncertainty has more than one reading: classify more of the variables, or "
+        "lower `volatility_lags` and `feedback_lags`."
+    ),
+}
+_ANY_REMEDY = "Try a sample without a break in the series, or fewer series that move together."
 
 
 @dataclass(frozen=True)
@@ -30,19 +63,6 @@ class Verdict:
     text: str
 
 
-def watched_draws(run: Run, views: dict[str, View], most: int) -> dict[str, Array]:
-    """Up to `most` evenly spread elements of each view, as (elements, draws)."""
-    pieces: dict[str, list[Array]] = {name: [] for name in views}
-    panel = run.model.panel
-    for draws in run.batches(4 * panel.periods * panel.size):
-        for name, view in views.items():
-            values = view.read(draws)
-            values = values.reshape(len(values), -1)
-            chosen = np.unique(np.linspace(0, values.shape[1] - 1, most).astype(int))
-            pieces[name].append(values[:, chosen])
-    return {name: np.concatenate(batches).T for name, batches in pieces.items()}
-
-
 def traces(run: Run) -> pd.DataFrame:
     """The log-likelihood and the first element of each parameter: quantity, chain, draw, value."""
     views = {"log-likelihood": stored_view("log_likelihood", [""])}
@@ -51,8 +71,8 @@ def traces(run: Run) -> pd.DataFrame:
     chains = np.repeat(np.arange(len(numbers)), [len(draws) for draws in numbers])
     index = {"chain": chains, "draw": np.concatenate(numbers)}
     return pd.concat(
-        pd.DataFrame({"quantity": name, **index, "value": values[0]})
-        for name, values in watched_draws(run, views, 1).items()
+        pd.DataFrame({"quantity": name, **index, "value": watched_draws(run, view, 1)[0]})
+        for name, view in views.items()
     )
 
 
@@ -67,59 +87,65 @@ def explosive_share(run: Run) -> tuple[float, int]:
     return float(np.mean(np.array(rates) >= 0.0)), len(rates)
 
 
-def _diagnostics_table(run: Run) -> pd.DataFrame:
-    model = run.model
-    views = {name: model.paths()[name] for name in model.convergence_paths} | model.parameters()
-    most = min(_WATCHED, max(_HELD_NUMBERS // run.count(), 10))
-    rows = []
-    for name, block in watched_draws(run, views, most).items():
-        found = diagnose(run, block)
-        ess, rhat = (found[key][np.isfinite(found["ess"])] for key in ("ess", "rhat"))
-        if len(ess):
-            rows.append(
-                {
-                    "quantity": name,
-                    "checked": len(ess),
-                    "rhat": np.percentile(rhat, 100 - _EXCUSED, method="higher"),
-                    "ess": np.percentile(ess, _EXCUSED, method="lower"),
-                    "worst_rhat": rhat.max(),
-                    "least_ess": ess.min(),
-                }
-            )
-    return pd.DataFrame(rows)
+def _in_separate_modes(run: Run, found: Mixing) -> bool:
+    """Whether each chain has settled on its own, where the chains together have not."""
+    chains = by_chain(run, watched_draws(run, watched_views(run)[found.quantity]))
+    if found.rhat < _APART or chains.shape[1] == 1:
+        return False
+    apart = chains[chain_diagnostics(chains)["rhat"] >= _APART]
+    alone = chain_diagnostics(apart.reshape(-1, 1, apart.shape[2]))
+    return bool(np.mean(alone["rhat"] < MAX_RHAT) > 0.75)
 
 
-def _advice(run: Run, table: pd.DataFrame) -> str:
-    """For a table of the quantities that fail."""
-    sampler = run.spec.sampler
-    factor = min(max(math.ceil(1.5 * MIN_ESS / table["ess"].min()), 2), 10)
-    text = f"Run the same fit with --resume --set sampler.draws={sampler.draws * factor}."
-    if table["rhat"].max() > 1.5:
-        text += (
-            " If the chains still disagree, they are in different modes: start again with "
-            f"--set sampler.warmup={max(4 * sampler.warmup, 1000)}, and compare their results."
+def _remedy(failing: Sequence[Mixing]) -> str:
+    for found in sorted(failing, key=lambda found: -found.rhat):
+        for quantities, remedy in _REMEDIES.items():
+            if found.quantity in quantities:
+                return remedy
+    return _ANY_REMEDY
+
+
+def _advice(run: Run, failing: Sequence[Mixing]) -> str:
+    sampler, plan = run.spec.sampler, run.plan
+    if sum(run.counts) < sampler.chains * sampler.draws:
+        return "Finish the run with --resume."
+    if run.stride > 1:
+        return "Judge all the draws: leave out --draws."
+    if _in_separate_modes(run, max(failing, key=lambda found: found.rhat)):
+        return (
+            "Each chain has settled, but in another mode, so more draws are unlikely to help. "
+            f"{_remedy(failing)} More `chains` show how common each mode is."
         )
-    return text
+    least = min(found.ess for found in failing)
+    growth = min(max(math.ceil(1.5 * MIN_ESS / least), 2), _MOST_GROWTH)
+    if sampler.thin != AUTO or sampler.chains * sampler.draws < FEWEST_DRAWS:
+        text = f"Run the same fit with --resume --set sampler.draws={sampler.draws * growth}"
+        return text + ("." if sampler.thin == AUTO else ", or start again with `thin: auto`.")
+    wanted = plan.sweeps * 2 ** math.ceil(math.log2(growth)) + plan.tuning
+    text = f"Run the same fit with --resume --set sampler.max_sweeps={wanted}."
+    return text + (f" That may not be enough. {_remedy(failing)}" if growth > 4 else "")
 
 
 def verdict(run: Run) -> Verdict:
-    table = _diagnostics_table(run)
-    share, checked = explosive_share(run)
+    order = list(watched_views(run))
+    found = sorted(measure_mixing(run), key=lambda each: order.index(each.quantity))
+    table, (share, checked) = pd.DataFrame(found), explosive_share(run)
     roots = f" Explosive draws: {share:.1%} of {checked} checked; they are kept."
-    if table.empty:
+    if not found:
         text = "Too few draws to judge convergence. Raise sampler.draws to 1000 or more."
         return Verdict(table, False, share, text + roots)
-    failing = table[(table["rhat"] >= MAX_RHAT) | (table["ess"] < MIN_ESS)]
-    basis = failing if len(failing) else table
-    figures = f"R-hat up to {basis['rhat'].max():.3f}, {basis['ess'].min():,.0f} effective draws"
-    if failing.empty:
-        text = f"Converged: {figures} or more, for {100 - _EXCUSED}% of each quantity's elements."
-    else:
-        passing = table.drop(failing.index)["quantity"]
-        text = f"Not converged: {listing(failing['quantity'])} ({figures}; "
-        text += f"wanted under {MAX_RHAT} and at least {MIN_ESS}). "
-        text += f"Fine: {listing(passing)}. " if len(passing) else ""
+    failing = [each for each in found if not each.passes]
+    rhat, ess = max(e.rhat for e in failing or found), min(e.ess for e in failing or found)
+    figures = f"R-hat up to {rhat:.3f}, {ess:,.0f} effective draws"
+    if failing:
+        passing = [each.quantity for each in found if each.passes]
+        text = f"Not converged: {listing(each.quantity for each in failing)} ({figures}; "
+        text += f"wanted under {MAX_RHAT} and at least {MIN_ESS}), in {run.plan.describe()}. "
+        text += f"Fine: {listing(passing)}. " if passing else ""
         text += _advice(run, failing)
+    else:
+        text = f"Converged: {figures} or more, for {100 - EXCUSED}% of each quantity's elements, "
+        text += f"in {run.plan.describe()}."
     if len(run.counts) == 1:
         text += " One chain cannot show a second mode: use sampler.chains=2 or more to publish."
-    return Verdict(table, failing.empty, share, text + roots)
+    return Verdict(table, not failing, share, text + roots)

@@ -33,19 +33,31 @@ def compare_orderings(model: Model, shuffles: int, how: Execution) -> pd.DataFra
     orderings = {"baseline": names, NEW_SEED: names, "reversed": names[::-1]}
     for number in range(1, shuffles + 1):
         orderings[f"shuffle {number}"] = tuple(names[i] for i in rng.permutation(len(names)))
-    paths = {}
+    paths, before = {}, 0
     with tempfile.TemporaryDirectory(prefix="svcli-") as folder:
         path = Path(folder) / "run.h5"
         for done, (label, ordering) in enumerate(orderings.items()):
             sampler = spec.sampler.model_copy(update={"seed": spec.sampler.seed + done})
             refit = spec.model_copy(update={"ordering": ordering, "sampler": sampler})
 
-            def overall(sweeps: int, total: int, done: int = done) -> None:
-                how.progress(done * total + sweeps, len(orderings) * total)
+            def overall(
+                sweeps: int,
+                total: int,
+                most: int,
+                left: int = len(orderings) - done,
+                before: int = before,
+            ) -> None:
+                how.progress(before + sweeps, before + left * total, before + left * most)
 
-            fit(build_model(refit, model.sample), path, replace(how, force=True, progress=overall))
+            fit(
+                build_model(refit, model.sample),
+                path,
+                replace(how, force=True, progress=overall),
+                model.convergence_paths,
+            )
             with Run(path) as run:
                 paths[label] = mean_variances(run)
+                before += run.plan.sweeps * spec.sampler.chains
     baseline = paths.pop("baseline")
     rows: list[dict[str, Any]] = []
     for label, variances in paths.items():

@@ -15,9 +15,9 @@ from svcli.models.base import Model
 from svcli.models.registry import build_model, validate_spec
 from svcli.runs.chain import Chain, advance, make_generator
 from svcli.runs.executors import one_blas_thread
+from svcli.runs.plan import Plan
 from svcli.samplers.parts import State
 from svcli.spec.document import Document
-from svcli.spec.schema import SamplerSpec
 
 _ATTEMPTS = 200
 _LARGEST = 1e6  # times the data's own size
@@ -65,7 +65,7 @@ def _simulate_tamely(model: Model, state: State, rng: Generator) -> bool:
 def simulate(model: Model, from_prior: bool) -> Simulation:
     """Parameters and volatility paths are one draw of the posterior, or of the prior."""
     panel, rng = model.panel, make_generator(model.spec.sampler.seed, 0, 0)
-    chain, plan = Chain.start(model, 0), SamplerSpec(warmup=_BURN_IN + _ATTEMPTS)
+    chain, plan = Chain.start(model, 0), Plan.fixed(_BURN_IN + _ATTEMPTS)
     for attempt in range(_ATTEMPTS):
         if from_prior:
             state = model.draw_prior(rng)

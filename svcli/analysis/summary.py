@@ -6,24 +6,12 @@ import numpy as np
 import pandas as pd
 
 from svcli.analysis.bands import QUANTILES, Axes, by_cell, describe, join_blocks, select, tidy
-from svcli.analysis.diagnostics import ess_and_rhat
 from svcli.arrays import Array
 from svcli.errors import warn
 from svcli.models.findings import Findings, HasFindings
+from svcli.runs.convergence import by_chain, chain_diagnostics
 from svcli.runs.run import Run
 from svcli.samplers.parts import Draws, View
-
-_DIAGNOSED_AT_ONCE = 500_000
-
-
-def diagnose(run: Run, block: Array) -> dict[str, Array]:
-    """`ess` and `rhat` of a block (cells, draws). Chains are cut to the length that most reach."""
-    counts = np.array([-(-count // run.stride) for count in run.counts])
-    length = counts[counts >= counts.max() / 2].min()
-    starts = (np.cumsum(counts) - counts)[counts >= length]
-    chains = np.stack([block[:, start : start + length] for start in starts], axis=1)
-    pieces = np.array_split(chains, min(-(-chains.size // _DIAGNOSED_AT_ONCE), len(chains)))
-    return join_blocks(dict(zip(("ess", "rhat"), ess_and_rhat(p), strict=True)) for p in pieces)
 
 
 def statistics(
@@ -32,7 +20,7 @@ def statistics(
     """Mean, sd, quantiles and diagnostics of each of the numbers that `read` gives."""
 
     def columns(block: Array) -> dict[str, Array]:
-        diagnostics = diagnose(run, block)
+        diagnostics = chain_diagnostics(by_chain(run, block))
         spread = block.std(axis=1, ddof=min(block.shape[1] - 1, 1), dtype=float)
         bands = describe(block, quantiles)
         return {"mean": bands.pop("mean"), "sd": spread, **bands, **diagnostics}

@@ -71,6 +71,7 @@ def backtest(
     steps, part = parse_horizons(horizons), parse_shard(shard)
 
     from svcli.runs.backtest import backtest as run_backtest
+    from svcli.runs.backtest import choose_plan
     from svcli.runs.execution import Execution
     from svcli.runs.schedule import Schedule
 
@@ -83,8 +84,13 @@ def backtest(
     )  # fmt: skip
     if model.spec.exogenous:
         console.say("Note: each forecast is given the actual future of the exogenous series.")
+    how = Execution(jobs, scheduler, resume, force)
+    with console.progress("Choosing the chains' length", "sweeps") as progress:
+        plan = choose_plan(model, schedule, output, replace(how, progress=progress))
+    if "auto" in (model.spec.sampler.warmup, model.spec.sampler.thin):
+        console.say(f"A cold start takes {plan.describe()}.")
     with console.resumable(output, "origins"), console.progress("Backtest", "origins") as progress:
-        run_backtest(model, schedule, output, Execution(jobs, scheduler, resume, force, progress))
+        run_backtest(model, schedule, output, replace(how, progress=progress), plan)
     print(output)
 
 

@@ -1,5 +1,6 @@
 """Standard error: notices, progress and interruption."""
 
+import math
 import os
 import sys
 import time
@@ -7,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-_LOG_STEPS = 5
+_LOG_STEPS, _LOG_SECONDS = 5, 3.0
 _received: list[int] = []
 
 
@@ -61,14 +62,14 @@ def announcing_compilation() -> Iterator[None]:
 
 
 @contextmanager
-def progress(label: str, unit: str) -> Iterator[Callable[[int, int], None]]:
+def progress(label: str, unit: str) -> Iterator[Callable[[int, int, int], None]]:
     """Progress with the time left: a bar on a terminal, a few plain lines in a log."""
     from svcli.runs.resources import format_duration
 
     origin: tuple[float, int] | None = None
     show: Callable[[int, int, str], None]
 
-    def update(done: int, total: int) -> None:
+    def update(done: int, total: int, most: int) -> None:
         nonlocal origin, show
         if _received:
             raise Interrupted(_received[0])
@@ -79,7 +80,12 @@ def progress(label: str, unit: str) -> Iterator[Callable[[int, int], None]]:
         if done >= total:
             text += f" in {format_duration(elapsed)}"
         elif done > origin[1]:
-            text += f", {format_duration(elapsed * (total - done) / (done - origin[1]))} left"
+            each = elapsed / (done - origin[1])
+            text += f", {format_duration(each * (total - done))} left"
+            if most > total:
+                text += (
+                    f" if they converge by then ({format_duration(each * (most - done))} at most)"
+                )
         show(done, total, text)
 
     with ExitStack() as stack, announcing_compilation():
@@ -101,13 +107,17 @@ def _bar(stack: ExitStack, label: str) -> Callable[[int, int, str], None]:
 
 
 def _log(label: str) -> Callable[[int, int, str], None]:
-    shown = -1
+    """A line at each fifth of the planned work, but not in quick succession."""
+    shown, planned, last = -1, 0, -math.inf
 
     def show(done: int, total: int, text: str) -> None:
-        nonlocal shown
+        nonlocal shown, planned, last
+        if total != planned:
+            shown, planned = -1, total
         step = _LOG_STEPS * done // max(total, 1)
-        if step > shown and (text.endswith("left") or done >= total):
-            shown = step
+        due = " left" in text and time.monotonic() - last > _LOG_SECONDS
+        if step > shown and (due or done >= total):
+            shown, last = step, time.monotonic()
             say(f"{label}: {text}")
 
     return show

@@ -62,6 +62,7 @@ def check(
     from svcli.runs.execution import Execution
     from svcli.runs.executors import one_blas_thread
     from svcli.runs.fit import checked_rehearsal
+    from svcli.runs.plan import Plan
 
     model = o.open_model(spec, overrides, data_dir)
     panel, sampler, sample = model.panel, model.spec.sampler, model.sample
@@ -69,7 +70,12 @@ def check(
     with console.announcing_compilation(), one_blas_thread():
         example = checked_rehearsal(model, jobs)
         sweep = resources.seconds_per_sweep(model)
-    duration = resources.format_duration(sweep * sampler.sweeps * sampler.chains / jobs)
+    first = Plan.first(sampler)
+    lengths = sorted({first.sweeps, first.longest(sampler).sweeps})
+    sweeps = " to ".join(f"{length:,}" for length in lengths)
+    duration = " to ".join(
+        resources.format_duration(sweep * length * sampler.chains / jobs) for length in lengths
+    )
     facts = {
         "model": f"{model.spec.model.type}, {panel.size} variables, {model.spec.lags} lags",
         "sample": f"{panel.dates[0]} to {panel.dates[-1]}, {panel.periods} periods, after "
@@ -77,8 +83,8 @@ def check(
         "variables": ", ".join(f"{sample.names[i]} ({sample.transforms[i]})" for i in panel.order),
         "exogenous": ", ".join(sample.exogenous_names),
         "units": "standardized for the fit" if model.spec.data.standardize else "as they are",
-        "sampler": f"{sampler.chains} chains of {sampler.sweeps:,} sweeps, keeping "
-        f"{sampler.draws:,} draws each",
+        "sampler": f"{sampler.chains} chains of {sweeps} sweeps, keeping "
+        f"{sampler.draws:,} draws each" + "; they stop once they converge" * (len(lengths) > 1),
         "time": f"about {duration} with {jobs} at once ({1000 * sweep:.3g} ms a sweep)",
         "disk": resources.format_bytes(store.file_bytes(model, example)),
         "memory": f"under {resources.format_bytes(resources.memory_bytes(model))} a chain",

@@ -1,8 +1,9 @@
 """Run a backtest's segments side by side, and stream their origins into one file."""
 
+import tempfile
 from collections import deque
 from concurrent.futures import Executor, Future
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
@@ -11,17 +12,21 @@ import psutil
 
 from svcli.data.dates import format_date
 from svcli.data.sample import Sample
-from svcli.errors import InputError, RunError, warn
+from svcli.errors import InputError, RunError, listing, warn
 from svcli.models.base import Model
 from svcli.models.registry import build_model
 from svcli.runs import checkpoint, resources
 from svcli.runs.backtest_file import PENDING, Backtest, BacktestStore, lay_out, open_backtest
 from svcli.runs.chain import rehearse
+from svcli.runs.convergence import measure_mixing
 from svcli.runs.execution import Execution, Progress
 from svcli.runs.executors import one_blas_thread
+from svcli.runs.fit import fit
 from svcli.runs.hdf5 import Writer
-from svcli.runs.inputs import check_same_inputs
+from svcli.runs.inputs import model_to_resume
 from svcli.runs.origin import Outcome, Task, run_origin, window_model
+from svcli.runs.plan import Plan
+from svcli.runs.run import Run
 from svcli.runs.schedule import Schedule
 from svcli.runs.warm_start import time_axes
 from svcli.samplers.parts import State
@@ -75,9 +80,9 @@ def schedule_difference(old: Schedule, new: Schedule, sample: Sample) -> str | N
     return None
 
 
-def _check_resumable(path: Path, model: Model, schedule: Schedule) -> None:
+def _model_to_resume(path: Path, model: Model, schedule: Schedule) -> Model:
     with open_backtest(path) as file:
-        check_same_inputs(file, model.spec, model.sample)
+        model = model_to_resume(file, model)
     old = Backtest.read(path)
     difference = schedule_difference(old.schedule, schedule, old.sample)
     if not np.array_equal(old.sample.exogenous, model.sample.exogenous):
@@ -87,22 +92,47 @@ def _check_resumable(path: Path, model: Model, schedule: Schedule) -> None:
             f"{path} cannot be resumed: it was made with {difference}. Use another file name, or "
             "--force to start again."
         )
+    return model
 
 
-def _open_store(writer: Writer, model: Model, schedule: Schedule, slot: int, resume: bool) -> None:
-    if resume and writer.path.exists():
-        _check_resumable(writer.path, model, schedule)
-        writer.reopen()
-        return
+def choose_plan(model: Model, schedule: Schedule, path: Path, how: Execution) -> Plan:
+    """The length of every origin's chains. Under `auto`, a fit at the first origin finds it.
+
+    That fit is judged by what forecasts rest on, the coefficients and the variances.
+    """
+    how.check_output(path)
+    _check_schedule(model, schedule)
+    if how.resume and path.exists():
+        return Backtest.read(path).plan
+    sampler = model.spec.sampler
+    if not Plan.first(sampler).longer(sampler):
+        return Plan.first(sampler)
+    first = window_model(model.spec, schedule.known_at(model.sample, schedule.first_origin))
+    judged = ("coefficients", *model.convergence_paths)
+    with tempfile.TemporaryDirectory(prefix="svcli-") as folder:
+        trial = Path(folder) / "run.h5"
+        fit(first, trial, replace(how, resume=False, force=False), judged)
+        with Run(trial) as run:
+            if slow := [each.quantity for each in measure_mixing(run, judged) if not each.passes]:
+                warn(
+                    f"At the first origin, {listing(slow)} did not converge in "
+                    f"{run.plan.describe()}. Every origin gets that length; set `sampler.thin` to "
+                    "choose another."
+                )
+            return run.plan
+
+
+def _create_store(writer: Writer, model: Model, plan: Plan, schedule: Schedule, slot: int) -> None:
     cells = len(schedule.origins) * len(schedule.horizons) * model.panel.size
     slots = len(schedule.segments()) * model.spec.sampler.chains
     resources.check_disk(writer.path, cells * _CELL_BYTES + slots * slot)
     with writer.create("backtest") as file:
-        lay_out(file, model.spec, model.sample, schedule, slot if slots else 0)
+        lay_out(file, model.spec, model.sample, plan, schedule, slot if slots else 0)
 
 
 def _run_segments(
     model: Model,
+    plan: Plan,
     schedule: Schedule,
     store: BacktestStore,
     executor: Executor,
@@ -124,7 +154,7 @@ def _run_segments(
         if at in segments[number]:
             origin = schedule.origins[at]
             known, actuals = schedule.known_at(sample, origin), schedule.actuals(sample, origin)
-            task = Task(model.spec, schedule, origin, known, actuals, axes, states)
+            task = Task(model.spec, plan, schedule, origin, known, actuals, axes, states)
             future = executor.submit(run_origin, task)
             running[future] = number, at
             future.add_done_callback(finished.put)
@@ -133,7 +163,7 @@ def _run_segments(
         while waiting and len(running) < width:
             number, segment = waiting.popleft()
             send(number, *store.restart(number, segment))
-        progress(int((store.status[positions] != PENDING).sum()), len(positions))
+        progress(int((store.status[positions] != PENDING).sum()), len(positions), len(positions))
         if not running:
             break
         try:
@@ -148,18 +178,27 @@ def _run_segments(
     store.writer.commit()
 
 
-def backtest(model: Model, schedule: Schedule, path: Path, how: Execution = Execution()) -> None:
+def backtest(
+    model: Model,
+    schedule: Schedule,
+    path: Path,
+    how: Execution = Execution(),
+    plan: Plan | None = None,
+) -> None:
     """`model` has the whole sample. Origins that fail are reported after the rest are done."""
-    how.check_output(path)
-    _check_schedule(model, schedule)
+    plan = plan or choose_plan(model, schedule, path, how)
     jobs = how.count_jobs(max(len(schedule.segments()), 1))
     resources.check_memory(model, jobs)
     with one_blas_thread():
         example = rehearse(model)  # compiles, and has a state as large as any window's
     slot = len(checkpoint.pack(example.chain)) + 16 * model.panel.size + checkpoint.SLACK
     with how.writing(path, jobs) as (executor, writer):
-        _open_store(writer, model, schedule, slot if schedule.segment > 1 else 0, how.resume)
+        if how.resume and path.exists():
+            model = _model_to_resume(path, model, schedule)
+            writer.reopen()
+        else:
+            _create_store(writer, model, plan, schedule, slot if schedule.segment > 1 else 0)
         width = _MOST_SENT if how.scheduler else _SEGMENTS_A_JOB * jobs
-        _run_segments(model, schedule, BacktestStore(writer), executor, width, how.progress)
+        _run_segments(model, plan, schedule, BacktestStore(writer), executor, width, how.progress)
     if failures := Backtest.read(path).describe_failures():
         raise RunError(f"{failures} The other origins are in the file, and can be scored.")

@@ -18,6 +18,7 @@ from svcli.runs.chain import Chain, make_generator
 from svcli.runs.hdf5 import Writer, add_array, add_dimension, open_for_reading, reserve_array
 from svcli.runs.inputs import read_sample, read_spec, write_inputs
 from svcli.runs.origin import Outcome
+from svcli.runs.plan import Plan
 from svcli.runs.schedule import Schedule
 from svcli.runs.scoring import QUANTILES, RESULTS
 from svcli.samplers.parts import State
@@ -32,9 +33,12 @@ def origin_labels(sample: Sample, schedule: Schedule) -> list[str]:
     return format_dates(sample.dates[np.array(schedule.origins)])
 
 
-def lay_out(file: h5py.File, spec: Spec, sample: Sample, schedule: Schedule, slot: int) -> None:
+def lay_out(
+    file: h5py.File, spec: Spec, sample: Sample, plan: Plan, schedule: Schedule, slot: int
+) -> None:
     """Write the inputs, and claim the space for results and for states of `slot` bytes."""
     write_inputs(file, spec, sample)
+    plan.write(file)
     file.attrs["schedule"] = json.dumps(asdict(schedule))
     group = file.create_group("forecasts")
     add_dimension(group, "origin", origin_labels(sample, schedule))
@@ -77,6 +81,7 @@ class Backtest:
     path: Path
     spec: Spec
     sample: Sample
+    plan: Plan
     schedule: Schedule
     status: Array
     failure: Array
@@ -88,7 +93,8 @@ class Backtest:
             group = file["forecasts"]
             status = group["status"][:]  # first, since it vouches for the rest
             results = {key: group[key][:] for key in (*RESULTS, "actual")}
-            inputs = read_spec(file), read_sample(file), read_schedule(file)
+            spec = read_spec(file)
+            inputs = spec, read_sample(file), Plan.read(file, spec.sampler), read_schedule(file)
             backtest = cls(path, *inputs, status, group["failure"][:], results)
         for key in RESULTS:
             results[key][~backtest.finished] = np.nan

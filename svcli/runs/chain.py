@@ -12,8 +12,8 @@ from svcli import limits
 from svcli.arrays import Array
 from svcli.kernels.stream import Stream
 from svcli.models.base import Model
+from svcli.runs.plan import Plan
 from svcli.samplers.parts import State
-from svcli.spec.schema import SamplerSpec
 
 FUTURES_STREAM = limits.MAX_CHAINS  # that of no chain
 _STRETCH_BYTES = 16 * 2**20
@@ -66,7 +66,7 @@ def _describe(error: Exception) -> str:
 
 
 def advance(
-    model: Model, chain: Chain, plan: SamplerSpec, stop: int, seconds: float | None = None
+    model: Model, chain: Chain, plan: Plan, stop: int, seconds: float | None = None
 ) -> Stretch:
     """Sweep until `stop` sweeps are done; or, given `seconds`, until time or room is used up.
 
@@ -81,8 +81,8 @@ def advance(
             model.refresh({key: value.copy() for key, value in state.items()})
             while chain.sweeps < stop:
                 model.iterate(state, rng)
-                if chain.sweeps < plan.warmup:
-                    model.adapt(state, chain.sweeps, plan.warmup)
+                if chain.sweeps < plan.tuning:
+                    model.adapt(state, chain.sweeps, plan.tuning)
                 if plan.kept(chain.sweeps + 1) > first + len(kept):
                     draw = {
                         key: value.astype(storage_type(model.stored.get(key, ()), value.dtype), "C")
@@ -103,5 +103,5 @@ def advance(
 
 def rehearse(model: Model) -> Stretch:
     """A throwaway chain through every step, which compiles them and shows a draw's layout."""
-    plan = SamplerSpec(warmup=1, draws=1)
+    plan = Plan.fixed(1)
     return advance(model, Chain.start(model, 0), plan, plan.sweeps)

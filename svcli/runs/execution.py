@@ -10,7 +10,7 @@ from svcli.errors import InputError
 from svcli.runs.executors import open_executor, usable_cores
 from svcli.runs.hdf5 import Writer
 
-Progress = Callable[[int, int], None]  # work done, and in all
+Progress = Callable[[int, int, int], None]  # work done, planned, and the most that it may come to
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Execution:
     scheduler: str | None = None
     resume: bool = False
     force: bool = False
-    progress: Progress = lambda done, total: None
+    progress: Progress = lambda done, total, most: None
 
     def check_output(self, path: Path) -> None:
         if self.resume and self.force:

@@ -2,8 +2,9 @@
 
 import threading
 import uuid
+from collections.abc import Collection
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from svcli.data.sample import Sample
@@ -12,14 +13,18 @@ from svcli.models.base import Model
 from svcli.models.registry import build_model
 from svcli.runs import resources, store
 from svcli.runs.chain import Chain, Stretch, advance, rehearse
+from svcli.runs.convergence import measure_mixing
 from svcli.runs.execution import Execution, Progress
 from svcli.runs.executors import one_blas_thread
 from svcli.runs.hdf5 import Writer, open_for_reading
-from svcli.runs.inputs import check_same_inputs
-from svcli.spec.schema import Spec
+from svcli.runs.inputs import model_to_resume, read_spec
+from svcli.runs.plan import Plan
+from svcli.runs.run import Run
+from svcli.spec.schema import AUTO, Spec
 
 STRETCH_SECONDS = 1.0  # the most work that a kill loses
 _FAILURE_ADVICE = "Look for extreme or nearly collinear series, or try a tighter prior."
+_UNSETTLED_RHAT = 1.2
 _built = threading.local()
 
 
@@ -32,11 +37,11 @@ class Job:
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
-def _run_stretch(job: Job, chain: Chain, stop: int) -> Stretch:
+def _run_stretch(job: Job, plan: Plan, chain: Chain, stop: int) -> Stretch:
     if getattr(_built, "key", None) != job.key:
         _built.model, _built.key = build_model(job.spec, job.sample), job.key
     with one_blas_thread():
-        return advance(_built.model, chain, job.spec.sampler, stop, STRETCH_SECONDS)
+        return advance(_built.model, chain, plan, stop, STRETCH_SECONDS)
 
 
 def checked_rehearsal(model: Model, jobs: int) -> Stretch:
@@ -48,41 +53,52 @@ def checked_rehearsal(model: Model, jobs: int) -> Stretch:
     return example
 
 
-def _open_store(writer: Writer, model: Model, example: Stretch, resume: bool) -> store.RunStore:
+def _write_file(writer: Writer, model: Model, plan: Plan, example: Stretch, carry: bool) -> None:
+    """A new file; with `carry`, it takes over from the one at the writer's path."""
+    resources.check_disk(writer.path, store.file_bytes(model, example))
+    with writer.create("run") as file:
+        store.lay_out(file, model, plan, example)
+        if carry:
+            with open_for_reading(writer.path, "run") as old:
+                store.copy_progress(old, Plan.read(old, model.spec.sampler), file, plan)
+
+
+def _open_file(writer: Writer, model: Model, example: Stretch, resume: bool) -> tuple[Model, Plan]:
+    """Returns the model and the plan to go on with."""
     path, draws = writer.path, model.spec.sampler.draws
-    reserved = 0
-    if resume and path.exists():
-        with open_for_reading(path, "run") as old:
-            check_same_inputs(old, model.spec, model.sample, free=("sampler.draws",))
-            reserved = len(old["posterior/draw"])
-        if reserved > draws:
-            raise InputError(f"{path} is a run of {reserved} draws; --resume cannot shorten it.")
-    if reserved == draws:
+    if not (resume and path.exists()):
+        plan = Plan.first(model.spec.sampler)
+        _write_file(writer, model, plan, example, carry=False)
+        return model, plan
+    with open_for_reading(path, "run") as old:
+        model = model_to_resume(old, model, free=("sampler.draws", "sampler.max_sweeps"))
+        plan = Plan.read(old, read_spec(old).sampler)
+    if plan.draws > draws:
+        raise InputError(f"{path} is a run of {plan.draws} draws; --resume cannot shorten it.")
+    if plan.draws == draws:
         writer.reopen()
     else:
-        resources.check_disk(path, store.file_bytes(model, example))
-        with writer.create("run") as file:
-            store.lay_out(file, model, example)
-            if reserved:
-                with open_for_reading(path, "run") as old:
-                    store.copy_progress(old, file)
-    return store.RunStore(writer)
+        plan = replace(plan, draws=draws)
+        _write_file(writer, model, plan, example, carry=True)
+    return model, plan
 
 
-def _sample(model: Model, run: store.RunStore, executor: Executor, progress: Progress) -> list[str]:
-    """Warm up all chains, give them the first one's shared keys, then draw. Returns failures."""
-    plan, job = model.spec.sampler, Job(model.spec, model.sample)
+def _sample(
+    job: Job, plan: Plan, model: Model, run: store.RunStore, executor: Executor, progress: Progress
+) -> list[str]:
+    """Tune all chains, give them the first one's shared keys, then draw. Returns failures."""
+    sampler, failures = model.spec.sampler, []
     with one_blas_thread():
-        chains = {n: run.restore(n) or Chain.start(model, n) for n in range(plan.chains)}
-    failures = []
-    for stop in (plan.warmup, plan.sweeps):
+        chains = {n: run.restore(n) or Chain.start(model, n) for n in range(sampler.chains)}
+    ends = [each.sweeps * sampler.chains for each in (plan, plan.longest(sampler))]
+    for stop in (plan.tuning, plan.sweeps):
         running: dict[Future[Stretch], int] = {
-            executor.submit(_run_stretch, job, chain, stop): number
+            executor.submit(_run_stretch, job, plan, chain, stop): number
             for number, chain in chains.items()
             if chain.sweeps < stop
         }
         while running:
-            progress(sum(chain.sweeps for chain in chains.values()), len(chains) * plan.sweeps)
+            progress(sum(chain.sweeps for chain in chains.values()), *ends)
             for future in wait(running, timeout=1.0, return_when=FIRST_COMPLETED).done:
                 number, stretch = running.pop(future), future.result()
                 chains[number] = stretch.chain
@@ -90,23 +106,43 @@ def _sample(model: Model, run: store.RunStore, executor: Executor, progress: Pro
                     failures.append(f"Chain {number} failed {stretch.failure}.")
                     del chains[number]
                 elif stretch.chain.sweeps < stop:
-                    running[executor.submit(_run_stretch, job, stretch.chain, stop)] = number
+                    running[executor.submit(_run_stretch, job, plan, stretch.chain, stop)] = number
                 run.append(number, stretch)
         states = [chain.state for chain in chains.values()]
         for state in states[1:]:
             state |= {key: states[0][key].copy() for key in model.shared_keys if key in state}
     run.writer.commit()
-    progress(plan.chains * plan.sweeps, plan.chains * plan.sweeps)
     return failures
 
 
-def fit(model: Model, path: Path, how: Execution = Execution()) -> None:
-    """Sample into `path`. A chain that fails is reported after the others have finished."""
+def _needs_longer(path: Path, judged: Collection[str] | None) -> bool:
+    """Under a fixed `thin`, a later start adds no effective draws: it only outlasts a trend."""
+    with Run(path) as run, one_blas_thread():
+        found = measure_mixing(run, judged)
+        if run.spec.sampler.thin == AUTO:
+            return not all(each.passes for each in found)
+        return any(each.rhat > _UNSETTLED_RHAT for each in found)
+
+
+def fit(
+    model: Model, path: Path, how: Execution = Execution(), judged: Collection[str] | None = None
+) -> None:
+    """Sample into `path`, under `auto` until all quantities converge, or those that are `judged`.
+
+    A chain that fails is reported after the others have finished.
+    """
     how.check_output(path)
     jobs = how.count_jobs(model.spec.sampler.chains)
     example = checked_rehearsal(model, jobs)
     with how.writing(path, jobs) as (executor, writer):
-        run = _open_store(writer, model, example, how.resume)
-        failures = _sample(model, run, executor, how.progress)
+        model, plan = _open_file(writer, model, example, how.resume)
+        job, run = Job(model.spec, model.sample), store.RunStore(writer)
+        while not (failures := _sample(job, plan, model, run, executor, how.progress)):
+            longer = plan.longer(model.spec.sampler)
+            if not longer or not _needs_longer(path, judged):
+                break
+            plan = longer
+            _write_file(writer, model, plan, example, carry=True)
+    how.progress(*[plan.sweeps * model.spec.sampler.chains] * 3)
     if failures:
         raise RunError(" ".join([*failures, f"All earlier draws are in {path}.", _FAILURE_ADVICE]))

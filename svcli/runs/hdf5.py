@@ -17,7 +17,7 @@ import numpy as np
 from svcli.arrays import Array
 from svcli.errors import InputError, RunError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _CHUNK_BYTES = 2**20
 _BARE_DIMENSION = "This is a netCDF dimension but not a netCDF variable."
 
@@ -170,6 +170,8 @@ class Writer:
         """Build a file, which takes the path's place once the block has succeeded."""
         existed = self.path.exists()
         partial = self.path.with_name(f".{self.path.name}.partial")
+        replaced = self._stack.pop_all()  # the present file and its lock, held until it is gone
+        self._stack.enter_context(replaced)
         self._stack.enter_context(_locked(partial, self.path, os.O_CREAT))
         try:
             file = _open(partial, "w")
@@ -185,6 +187,7 @@ class Writer:
         except BaseException:
             partial.unlink(missing_ok=True)
             raise
+        replaced.close()
         self.reopen()
 
     def commit(self) -> None:

@@ -11,9 +11,11 @@ import numpy as np
 from svcli import __version__
 from svcli.data.dates import format_dates, frequency_name, read_formatted
 from svcli.data.sample import Sample
-from svcli.errors import InputError
-from svcli.models.registry import validate_spec
+from svcli.errors import InputError, warn
+from svcli.models.base import Model
+from svcli.models.registry import build_model, validate_spec
 from svcli.runs.hdf5 import add_array, add_dimension, read_texts
+from svcli.runs.migration import with_format_1_defaults
 from svcli.spec.document import Document
 from svcli.spec.schema import Spec
 
@@ -50,7 +52,8 @@ def write_inputs(file: h5py.File, spec: Spec, sample: Sample) -> None:
 
 
 def read_spec(file: h5py.File) -> Spec:
-    return validate_spec(Document(file.filename, json.loads(file.attrs["spec"])))
+    spec = validate_spec(Document(file.filename, json.loads(file.attrs["spec"])))
+    return with_format_1_defaults(spec) if file.attrs["format_version"] == 1 else spec
 
 
 def read_sample(file: h5py.File) -> Sample:
@@ -77,19 +80,33 @@ def _flattened(tree: Any, prefix: str = "") -> dict[str, Any]:
     return leaves | ({"the order of blocks": list(tree)} if prefix == "blocks." else {})
 
 
-def check_same_inputs(
-    file: h5py.File, spec: Spec, sample: Sample, free: tuple[str, ...] = ()
-) -> None:
-    """Refuse to continue a file under another model or other data. `free` keys may differ."""
-    old, new = (_flattened(each.model_dump(mode="json")) for each in (read_spec(file), spec))
-    advice = "Use another file name, or --force to start again."
+def _difference(stored: Spec, spec: Spec, free: tuple[str, ...]) -> str | None:
+    old, new = (_flattened(each.model_dump(mode="json")) for each in (stored, spec))
     for key in new | old:
         if old.get(key) != new.get(key) and not key.startswith(_NOT_COMPARED + free):
-            raise InputError(
-                f"{file.filename} cannot be resumed: it has {key} = {old.get(key)}, and this "
-                f"spec has {new.get(key)}. {advice}"
-            )
-    if file.attrs["data_sha256"] != sample.digest():
+            return f"it has {key} = {old.get(key)}, and this spec has {new.get(key)}"
+    return None
+
+
+def model_to_resume(file: h5py.File, model: Model, free: tuple[str, ...] = ()) -> Model:
+    """Refuse to continue a file under another model or other data. `free` keys may differ.
+
+    A file that was begun under the defaults of format 1 goes on under them.
+    """
+    stored, advice = read_spec(file), "Use another file name, or --force to start again."
+    earlier = with_format_1_defaults(model.spec)
+    now, then = (_difference(stored, spec, free) for spec in (model.spec, earlier))
+    if now and then:
+        difference = then if file.attrs["format_version"] == 1 else now
+        raise InputError(f"{file.filename} cannot be resumed: {difference}. {advice}")
+    if file.attrs["data_sha256"] != model.sample.digest():
         raise InputError(
             f"{file.filename} cannot be resumed: it was fitted to other data. {advice}"
         )
+    if not now:
+        return model
+    warn(
+        f"{file.filename} was begun under an earlier release's default priors and length, and "
+        "goes on under them. For today's, fit again with --force."
+    )
+    return build_model(earlier, model.sample)

@@ -26,6 +26,8 @@ def _check_alike(first: Backtest, other: Backtest) -> None:
         difference: str | None = "other data"
     elif keys := [key for key in specs[0] if specs[0][key] != specs[1].get(key)]:
         difference = f"another `{keys[0]}` in the spec"
+    elif first.plan != other.plan:
+        difference = f"{other.plan.describe()}; give all shards one `warmup` and `thin`"
     else:
         difference = schedule_difference(schedules[1], schedules[0], first.sample)
     if difference:
@@ -66,7 +68,8 @@ def merge(sources: Sequence[Path], path: Path, force: bool = False, partial: boo
         warn(gaps)
     with Writer(path) as writer:
         with writer.create("backtest") as file:
-            lay_out(file, first.spec, first.sample, replace(first.schedule, shard=(1, 1)), 0)
+            whole = replace(first.schedule, shard=(1, 1))
+            lay_out(file, first.spec, first.sample, first.plan, whole, 0)
             for key, values in arrays.items():
                 file["forecasts"][key][...] = values
         writer.commit()

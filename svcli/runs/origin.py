@@ -14,6 +14,7 @@ from svcli.models.registry import build_model
 from svcli.runs import warm_start
 from svcli.runs.chain import FUTURES_STREAM, Chain, advance, make_generator
 from svcli.runs.executors import one_blas_thread
+from svcli.runs.plan import Plan
 from svcli.runs.schedule import Schedule
 from svcli.runs.scoring import Scorer
 from svcli.samplers.parts import Draws, State
@@ -26,6 +27,7 @@ _SCALES = "_log_scales"
 @dataclass(frozen=True)
 class Task:
     spec: Spec
+    plan: Plan
     schedule: Schedule
     origin: int
     known: Sample
@@ -48,14 +50,14 @@ def window_model(spec: Spec, known: Sample) -> Model:
     return build_model(spec, known)
 
 
-def _sample(model: Model, chain: Chain, warmup: int, horizon: int) -> Iterator[Draws]:
+def _sample(model: Model, chain: Chain, plan: Plan, horizon: int) -> Iterator[Draws]:
     """A chain's draws, in batches whose size depends only on the model."""
-    plan = model.spec.sampler.model_copy(update={"warmup": warmup})
     ahead = horizon * model.panel.size**2 * (model.panel.lags + 3)  # if all coefficients drift
     numbers = sum(value.size for value in chain.state.values()) + ahead
     batch = max(_BATCH_NUMBERS // numbers, 1)
     for first in range(0, plan.draws, batch):
-        stretch = advance(model, chain, plan, warmup + min(first + batch, plan.draws) * plan.thin)
+        stop = plan.warmup + min(first + batch, plan.draws) * plan.thin
+        stretch = advance(model, chain, plan, stop)
         if stretch.failure:
             raise ArithmeticError(f"the sampler failed {stretch.failure}")
         yield {k: v.astype(float) if v.dtype.kind == "f" else v for k, v in stretch.draws.items()}
@@ -68,15 +70,15 @@ def _forecast(task: Task, model: Model, states: list[State] | None) -> Outcome:
     rng = make_generator(sampler.seed, FUTURES_STREAM, task.origin)
     for number in range(sampler.chains):
         source = make_generator(sampler.seed, number, task.origin)
-        chain, warmup = Chain(model.start(source), source), sampler.warmup
+        chain, plan = Chain(model.start(source), source), task.plan
         if states:
             dropped = schedule.every if schedule.window else 0
             chain.state = warm_start.carry(states[number], chain.state, task.time_axes, dropped)
             model.refresh(chain.state)
             # As the end of a warm-up, so that what was tuned is refined and not begun again.
-            warmup = max(warmup, schedule.rewarm)
-            chain.sweeps = warmup - schedule.rewarm
-        for draws in _sample(model, chain, warmup, horizon):
+            plan = Plan.fixed(max(plan.tuning, schedule.rewarm), plan.draws, plan.thin)
+            chain.sweeps = plan.warmup - schedule.rewarm
+        for draws in _sample(model, chain, plan, horizon):
             scorer.add(model.future(draws, horizon, rng) for _ in range(schedule.futures))
         reached.append(chain.state | {_SCALES: warm_start.log_scales(model.panel)})
     return Outcome(scorer.results(), reached, warm=bool(states))

@@ -9,7 +9,7 @@ import psutil
 from svcli.errors import InputError
 from svcli.models.base import Model
 from svcli.runs.chain import Chain, advance
-from svcli.spec.schema import SamplerSpec
+from svcli.runs.plan import Plan
 
 _INTERPRETER_BYTES = 300 * 2**20
 _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
@@ -58,7 +58,7 @@ def check_disk(path: Path, needed: int) -> None:
 
 def seconds_per_sweep(model: Model) -> float:
     """Timed on a throwaway chain, once its first and untypical sweeps are past."""
-    chain, plan = Chain.start(model, 0), SamplerSpec(warmup=10**6)
+    chain, plan = Chain.start(model, 0), Plan.fixed(10**6)
     advance(model, chain, plan, 100, seconds=1.0)
     before, started = chain.sweeps, time.perf_counter()
     advance(model, chain, plan, before + 100, seconds=0.5)

@@ -12,6 +12,7 @@ from svcli.errors import InputError, warn
 from svcli.models.registry import build_model
 from svcli.runs.hdf5 import open_for_reading
 from svcli.runs.inputs import read_sample, read_spec
+from svcli.runs.plan import Plan
 from svcli.runs.store import location
 from svcli.samplers.parts import Dates, Draws, FiledDraws
 
@@ -72,6 +73,7 @@ class Run:
         self.file: h5py.File = open_for_reading(self.path, "run")
         try:
             self.spec, self.sample = read_spec(self.file), read_sample(self.file)
+            self.plan = Plan.read(self.file, self.spec.sampler)
             self.counts: list[int] = self.file["checkpoint/committed"][:].tolist()
         except (OSError, KeyError, RuntimeError, ValueError):
             self.close()

@@ -8,6 +8,7 @@ from svcli.runs import checkpoint
 from svcli.runs.chain import Chain, Stretch
 from svcli.runs.hdf5 import Writer, add_array, add_dimension, reserve_array
 from svcli.runs.inputs import write_inputs
+from svcli.runs.plan import Plan
 
 _COPY_BYTES = 32 * 2**20
 
@@ -22,10 +23,11 @@ def file_bytes(model: Model, example: Stretch) -> int:
     return sampler.chains * (sampler.draws * draw + 2 * len(checkpoint.pack(example.chain)))
 
 
-def lay_out(file: h5py.File, model: Model, example: Stretch) -> None:
+def lay_out(file: h5py.File, model: Model, plan: Plan, example: Stretch) -> None:
     """Write the inputs, and claim the space for draws and checkpoints shaped like `example`."""
     sampler, panel = model.spec.sampler, model.panel
     write_inputs(file, model.spec, model.sample)
+    plan.write(file)
     written = np.argsort(panel.order)
     add_array(file["constant_data"], "center", ("series",), panel.center[written])
     add_array(file["constant_data"], "scale", ("series",), panel.scale[written])
@@ -48,26 +50,33 @@ def lay_out(file: h5py.File, model: Model, example: Stretch) -> None:
     reserve_array(group, "state", ("chain", "slot", "byte"), np.uint8)
 
 
-def copy_progress(source: h5py.File, target: h5py.File) -> None:
-    """Carry a run's draws and checkpoints into a longer one."""
+def copy_progress(source: h5py.File, old: Plan, target: h5py.File, new: Plan) -> None:
+    """Carry a run's checkpoints, and the draws that the `new` plan keeps, into a longer run."""
     for chain, count in enumerate(source["checkpoint/committed"]):
+        kept = new.among(old, count)
         for name in ("posterior", "sample_stats"):
             for key, draws in source[name].items():
                 if draws.ndim > 1:
-                    step = max(_COPY_BYTES * draws.shape[1] // draws.nbytes, 1)
-                    for first in range(0, count, step):
-                        part = slice(first, min(first + step, count))
-                        target[name][key][chain, part] = draws[chain, part]
-    for key in ("checkpoint/state", "checkpoint/committed"):
-        target[key][...] = source[key][...]
+                    width = max(_COPY_BYTES * draws.shape[1] // draws.nbytes, 1)
+                    for first in range(0, len(kept), width):
+                        part = kept[first : first + width]
+                        values = draws[chain, part[0] : part[-1] + 1][:: part.step]
+                        target[name][key][chain, first : first + len(part)] = values
+        target["checkpoint/committed"][chain] = len(kept)
+    length = min(file["checkpoint/state"].shape[2] for file in (source, target))
+    target["checkpoint/state"][:, :, :length] = source["checkpoint/state"][:, :, :length]
 
 
 class RunStore:
     """Draws go to disk first, then the count that vouches for them, then the checkpoint."""
 
     def __init__(self, writer: Writer) -> None:
-        self.writer, self.file = writer, writer.file
+        self.writer = writer
         self._spare_slot: dict[int, int] = {}
+
+    @property
+    def file(self) -> h5py.File:
+        return self.writer.file
 
     def restore(self, number: int) -> Chain | None:
         """The chain's latest whole checkpoint."""

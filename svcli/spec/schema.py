@@ -1,12 +1,16 @@
 """The keys that every spec has. Each model family narrows `model` and `priors`."""
 
-from typing import Literal
+from typing import Annotated, Final, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from svcli import limits
 from svcli.spec.data import SampleSpec, Text, Texts
 from svcli.spec.section import Choice, Section
+
+AUTO: Final = "auto"
+_FIRST_WARMUP = 1000  # under `warmup: auto`
+_MAX_SWEEPS = 100_000
 
 
 class ModelChoice(Choice):
@@ -30,18 +34,31 @@ class ErrorLaw(Choice):
 
 class SamplerSpec(Section):
     chains: int = Field(2, ge=1, le=limits.MAX_CHAINS, description="Independent chains.")
-    warmup: int = Field(1000, ge=0, le=10**9, description="Sweeps discarded from each chain.")
+    warmup: Annotated[int, Field(ge=0, le=10**9)] | Literal["auto"] = Field(
+        AUTO, description="Sweeps discarded from each chain; `auto` is 1,000 or more."
+    )
     draws: int = Field(1000, ge=1, le=10**9, description="Draws kept from each chain.")
-    thin: int = Field(1, ge=1, le=10**6, description="Sweeps from one kept draw to the next.")
+    thin: Annotated[int, Field(ge=1, le=10**6)] | Literal["auto"] = Field(
+        AUTO, description="Sweeps to a kept draw; `auto` doubles it until the chains converge."
+    )
+    max_sweeps: int = Field(
+        _MAX_SWEEPS, ge=1, le=10**9, description="No chain is lengthened past this by `auto`."
+    )
     seed: int = Field(1, ge=0, lt=2**63, description="The same seed gives the same draws.")
 
     @property
-    def sweeps(self) -> int:
-        return self.warmup + self.draws * self.thin
+    def shortest(self) -> tuple[int, int]:
+        """The warm-up and the thinning that a run begins with."""
+        warmup = _FIRST_WARMUP if self.warmup == AUTO else self.warmup
+        return warmup, 1 if self.thin == AUTO else self.thin
 
-    def kept(self, sweeps: int) -> int:
-        """How many draws a chain has after so many sweeps."""
-        return max(sweeps - self.warmup, 0) // self.thin
+    @model_validator(mode="after")
+    def _room_for_the_draws(self) -> Self:
+        warmup, thin = self.shortest
+        needed = warmup + self.draws * thin
+        if self.max_sweeps != _MAX_SWEEPS and self.max_sweeps < needed:
+            raise ValueError(f"the warm-up and the draws take {needed:,} sweeps, over `max_sweeps`")
+        return self
 
 
 class Spec(SampleSpec):

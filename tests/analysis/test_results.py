@@ -8,9 +8,9 @@ from statsmodels.tsa.vector_ar.var_model import VARProcess
 
 import svcli
 from svcli.analysis import bands
-from svcli.analysis.diagnostics import ess_and_rhat
 from svcli.models.scenario import Scenario
 from svcli.models.system import Future
+from svcli.runs.mixing import ess_and_rhat
 from svcli.runs.run import Run
 from tests.building import noise
 from tests.small_specs import small_spec

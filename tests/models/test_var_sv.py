@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from replications.cky_simulated import NOT_TRIANGULAR, artificial_data, covariance_fit, matched
-from svcli.analysis.diagnostics import ess_and_rhat
+from svcli.runs.mixing import ess_and_rhat
 from svcli.samplers.row_matching import RowMatching
 from tests.building import make_model, noise, posterior
 
