@@ -51,15 +51,20 @@ def periods_named(run: Run, texts: Sequence[str]) -> dict[str, Array]:
     return periods
 
 
+def integration_orders(run: Run, responses: Sequence[str]) -> Array:
+    """How often the spec differences each response."""
+    transforms = dict(zip(run.sample.names, run.sample.transforms, strict=True))
+    return np.array([INTEGRATION_ORDER[transforms.get(name, "level")] for name in responses])
+
+
 def _cumulations(run: Run, question: Question, responses: Sequence[str]) -> Array:
     """How often each response is summed over the horizons."""
     times = np.zeros(len(responses), int)
     if question.cumulate:
-        transforms = dict(zip(run.sample.names, run.sample.transforms, strict=True))
-        times += [INTEGRATION_ORDER[transforms.get(name, "level")] for name in responses]
+        times += integration_orders(run, responses)
         if not times.any() and not question.summed:
             warn("The spec differences no variable, so --cumulate sums the responses of them all.")
-            times += [name in transforms for name in responses]
+            times += [name in run.sample.names for name in responses]
     if question.summed:
         times[select(question.summed, responses, "response")] = 1
     return times

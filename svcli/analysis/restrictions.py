@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from svcli.analysis.bands import select
+from svcli.analysis.responses import integration_orders
 from svcli.analysis.shocks import Shocks
 from svcli.arrays import Array
 from svcli.errors import InputError
@@ -30,7 +31,8 @@ class RestrictedShocks(Shocks):
         document, self.chosen = read_document(path), True
         self.file = file = document.validate(Restrictions)
         self.seed = run.spec.sampler.seed if file.seed is None else file.seed
-        cells = []  # shock, response, sign, horizon, cumulated
+        sums = np.maximum(integration_orders(run, self.example.responses), 1)
+        cells = []  # shock, response, sign, horizon, cumulations
         for number, (shock, responses) in enumerate(file.shocks.items()):
             for response, restrictions in responses.items():
                 try:
@@ -41,8 +43,9 @@ class RestrictedShocks(Shocks):
                 for each in restrictions:
                     sign = _SIGNS[each.sign]
                     horizons = each.horizons or (file.horizons if sign else (0,))
-                    cells += [(number, row, sign, horizon, each.cumulated) for horizon in horizons]
-        owners, self.rows, self.signs, self.horizons, self.cumulated = np.array(cells).T.copy()
+                    times = sums[row] if each.cumulated else 0
+                    cells += [(number, row, sign, horizon, times) for horizon in horizons]
+        owners, self.rows, self.signs, self.horizons, self.sums = np.array(cells).T.copy()
         zeros = np.bincount(owners, self.signs == 0)
         self.turns = np.argsort(np.argsort(-zeros, kind="stable"))  # most zeros first
         self.owners = self.turns[owners]
@@ -78,10 +81,11 @@ class RestrictedShocks(Shocks):
         states = propagate(lags, impulses, self.horizons.max() + 1).reshape(
             count, dates, -1, size, size
         )
-        both = np.stack([states, states.cumsum(axis=2)], axis=2)[
-            :, :, self.cumulated, self.horizons
-        ]
-        return np.asarray((base.readout[:, None, self.rows, None] @ both)[..., 0, :] @ base.loading)
+        summed = [states]
+        for _ in range(self.sums.max()):
+            summed.append(summed[-1].cumsum(axis=2))
+        held = np.stack(summed, axis=2)[:, :, self.sums, self.horizons]
+        return np.asarray((base.readout[:, None, self.rows, None] @ held)[..., 0, :] @ base.loading)
 
     def system(self, draws: Draws, dates: Array) -> System:
         """A draw for which no rotation was found has NaN in its loadings."""
@@ -120,8 +124,9 @@ class RestrictedShocks(Shocks):
 
     def noted(self, table: pd.DataFrame) -> pd.DataFrame:
         table.attrs["notes"] = [
+            *table.attrs.get("notes", ()),
             f"Accepted {self.found / self.tried:.2%} of {self.tried:,} rotations; "
-            f"{self.kept:,} of {self.seen:,} draws have one and are used."
+            f"{self.kept:,} of {self.seen:,} draws have one and are used.",
         ]
         return table
 

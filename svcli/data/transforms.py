@@ -1,5 +1,6 @@
 """Transforms of a series, their inverses, and what known levels say about missing changes."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -131,32 +132,70 @@ def _divided_difference(knots: Array) -> Array:
     return weights
 
 
-def known_sums(sample: Sample) -> list[tuple[int, Array, Array, float]]:
-    """Exact restrictions `weights @ values[rows, variable] == value` on missing cells.
+def _stand_in_levels(levels: Array, knots: Array, transform: str) -> Array:
+    """At the `knots`, the series of which the transform is a difference.
 
-    A divided difference of order d over d + 1 successive observed levels is a weighted sum of
+    For `dpct` it is the sum of the growth rates. Their mean between two knots is, to first order,
+    the steady rate that leads from one to the other: NaN if a change of sign leaves none.
+    """
+    if transform != "dpct":
+        return np.log(levels[knots]) if transform in LOGGED else levels[knots]
+    spans = np.diff(knots)
+    with np.errstate(invalid="ignore"):
+        rates = (levels[knots[1:]] / levels[knots[:-1]]) ** (1 / spans) - 1
+    return np.append(0.0, np.cumsum(spans * rates))
+
+
+def _sums_of_differences(levels: Array, transform: str) -> Iterator[tuple[Array, Array, float]]:
+    """A divided difference of order d over d + 1 successive observed levels is a weighted sum of
     the d-th differences between them. Each ends at another row, so they are independent.
-    `dpct` and `yoy` are not linear in the level or its log, and give none.
+    """
+    order = INTEGRATION_ORDER[transform]
+    observed = np.flatnonzero(~np.isnan(levels))
+    gaps = {at for at, (a, b) in enumerate(pairwise(observed)) if b - a > 1}
+    for at in sorted({gap - back for gap in gaps for back in range(order)}):
+        if at < 0 or at + order >= len(observed):
+            continue
+        knots = observed[at : at + order + 1]
+        weights = _divided_difference(knots)
+        total = weights[knots - knots[0]] @ _stand_in_levels(levels, knots, transform)
+        for _ in range(order):
+            weights = np.cumsum(weights[::-1])[::-1][1:]
+        yield np.arange(knots[0] + order, knots[-1] + 1), weights, total
+
+
+def _sums_of_annual_rates(levels: Array, year: int) -> Iterator[tuple[Array, Array, float]]:
+    """The rates between two observed levels of one season compound to their ratio.
+
+    That is taken to first order, around the rates of the interpolated levels.
+    """
+    observed = np.flatnonzero(~np.isnan(levels))
+    filled = np.interp(np.arange(len(levels)), observed, levels[observed])
+    for season in range(year):
+        for start, end in pairwise(observed[observed % year == season]):
+            rows = np.arange(start + year, end + 1, year)
+            if len(rows) > 1 and filled[rows].all():
+                weights = filled[rows - year] / filled[rows]
+                yield rows, weights, 100 * (1 - weights).sum()
+
+
+def known_sums(sample: Sample) -> list[tuple[int, Array, Array, float]]:
+    """What known levels say of missing cells: `weights @ values[rows, variable] == value`.
+
+    It is exact for differences, and holds to first order for `dpct` and `yoy`.
     """
     sums = []
     for variable, transform in enumerate(sample.transforms):
-        order = INTEGRATION_ORDER[transform]
-        if order == 0 or transform == "dpct":
-            continue
-        first = max(sample.lead - order, 0)
+        lost = rows_lost(transform, sample.dates)
+        first = max(sample.lead - lost, 0)
         levels = sample.levels[first:, variable]
-        levels = np.log(levels) if transform in LOGGED else levels
-        observed = np.flatnonzero(~np.isnan(levels))
-        gaps = {at for at, (a, b) in enumerate(pairwise(observed)) if b - a > 1}
-        for at in sorted({gap - back for gap in gaps for back in range(order)}):
-            if at < 0 or at + order >= len(observed):
-                continue
-            knots = observed[at : at + order + 1]
-            weights = _divided_difference(knots)
-            total = weights[knots - knots[0]] @ levels[knots] * sample.multipliers[variable]
-            for _ in range(order):
-                weights = np.cumsum(weights[::-1])[::-1][1:]
-            rows = np.arange(knots[0] + order, knots[-1] + 1) + first - sample.lead
-            unit = weights.max()
-            sums.append((variable, rows, weights / unit, float(total / unit)))
+        if transform == "yoy":
+            found = _sums_of_annual_rates(levels, lost)
+        else:
+            found = _sums_of_differences(levels, transform)
+        for rows, weights, total in found:
+            unit = np.abs(weights).max()
+            value = float(total * sample.multipliers[variable] / unit)
+            if np.isfinite(value):
+                sums.append((variable, rows + first - sample.lead, weights / unit, value))
     return sums

@@ -33,7 +33,9 @@ class Restriction(Section):
         BeforeValidator(lambda sign: _SIGNS.get(str(sign), sign)),
     ] = Field(description="+, - or 0; or the word.")
     horizons: Horizons | None = Field(None, description="Default: the file's; 0 for a zero.")
-    cumulated: bool = Field(False, description="Restrict the response summed up to each horizon.")
+    cumulated: bool = Field(
+        False, description="Restrict the response summed as by --cumulate, and at least once."
+    )
 
     @model_validator(mode="before")
     @classmethod

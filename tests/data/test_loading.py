@@ -87,6 +87,25 @@ def test_known_sums_are_true_and_complete(load, transform, missing):
     assert not known_sums(sample.window(0, 8))
 
 
+@pytest.mark.parametrize("transform", ["dpct", "yoy"])
+@pytest.mark.parametrize("missing", [[15], [15, 16, 17], [15, 17], [14, 26], [45]])
+def test_known_sums_of_growth_rates_hold_to_first_order(load, transform, missing):
+    levels = np.exp(np.random.default_rng(1).normal(0.02, 0.01, 60).cumsum())
+    variables = {"x": {"transform": transform, "scale": 10}, "y": "level"}
+    truth = load(csv(x=levels, y=levels), variables=variables).values[:, 0]
+    sample = load(csv(x=replaced(levels, missing), y=levels), variables=variables)
+    blank, sums = np.isnan(sample.values[:, 0]), known_sums(sample)
+    assert len(sums) == blank.sum() - len(missing)
+    for _, rows, weights, value in sums:
+        assert blank[rows].all()
+        assert weights @ truth[rows] == pytest.approx(value, abs=0.02 * truth.std())
+
+
+def test_a_change_of_sign_across_a_gap_says_nothing_of_the_growth_rates(load):
+    levels = replaced(X * np.where(np.arange(36) < 9, 1, -1), [9])
+    assert not known_sums(load(csv(x=levels, y=Y), variables={"x": "dpct", "y": "level"}))
+
+
 def test_joins_average_complete_periods_first(load):
     files = csv(x=X[:35]), csv("Q", x=Y[:12])
     variables = {"m": {"formula": "2 * x", "source": "1.csv", "transform": "log"}}
