@@ -11,6 +11,8 @@ import pandas as pd
 
 from svcli.analysis import irregular
 from svcli.analysis.bands import QUANTILES
+from svcli.analysis.cautions import warn_of_components
+from svcli.analysis.checks import check_run
 from svcli.analysis.classification import classification
 from svcli.analysis.convergence import verdict
 from svcli.analysis.decomposition import choose_components, decomposition
@@ -61,6 +63,10 @@ class Results:
         with self._open() as run:
             return summary(run, _names(param), quantiles)
 
+    def diagnose(self) -> pd.DataFrame:
+        with self._open() as run:
+            return check_run(run).table()
+
     def vol(
         self, what: str = "sd", *, series: Names = (), quantiles: Quantiles = QUANTILES
     ) -> pd.DataFrame:
@@ -109,7 +115,9 @@ class Results:
         with self._open() as run:
             shocks = choose_shocks(run, identify, _names(order), restrictions)
             components = choose_components(what, shocks, by_shock, method)
-            return shocks.noted(decomposition(run, components, _names(variable), shares, quantiles))
+            table = decomposition(run, components, _names(variable), shares, quantiles)
+            warn_of_components(run, shocks, what, components)
+            return shocks.noted(table)
 
     def forecast(
         self, horizon: int = 12, *, variable: Names = (), levels: bool = False, paths: bool = False,

@@ -9,6 +9,7 @@ import pandas as pd
 
 from svcli import limits
 from svcli.analysis.bands import QUANTILES, band_table, precision_for, select
+from svcli.analysis.cautions import warn_if_atypical, warn_if_unidentified
 from svcli.analysis.shocks import Shocks
 from svcli.arrays import Array
 from svcli.data.dates import locate_date, locate_range
@@ -82,6 +83,7 @@ def _table(
     question: Question,
     names: Sequence[str],
     at_date: Callable[[Draws, int, System, Array, Array], Array],
+    size: str | None = None,
 ) -> pd.DataFrame:
     """`at_date` takes the shocks chosen and the cumulations: (D, horizons, responses, shocks)."""
     if not 0 <= question.horizon <= limits.MAX_HORIZON:
@@ -117,7 +119,10 @@ def _table(
     }
     working = 2 * (question.horizon + 2 * run.model.panel.lags) * len(responses) ** 2
     layout = ("date", "horizon", "response", "shock")
-    return band_table(run, axes, compute, question.quantiles, working, layout)
+    table = band_table(run, axes, compute, question.quantiles, working, layout)
+    warn_if_unidentified(run, shocks, axes["shock"])
+    warn_if_atypical(run, shocks, periods, columns, size)
+    return table
 
 
 def impulse_responses(
@@ -134,7 +139,7 @@ def impulse_responses(
         responses = shocks.responses(draws, date, system, columns, sizes, question.horizon)
         return _cumulated(responses, times)
 
-    return _table(run, shocks, question, shocks.example.shocks, at_date)
+    return _table(run, shocks, question, shocks.example.shocks, at_date, size)
 
 
 def variance_shares(run: Run, shocks: Shocks, question: Question) -> pd.DataFrame:

@@ -29,6 +29,8 @@ class RestrictedShocks(Shocks):
     def __init__(self, run: Run, path: Path) -> None:
         super().__init__(run, "cholesky" if "cholesky" in run.model.schemes else None)
         document, self.chosen = read_document(path), True
+        self.by_heteroskedasticity = False
+        self.description = f"identified by the restrictions in {path.name}"
         self.file = file = document.validate(Restrictions)
         self.seed = run.spec.sampler.seed if file.seed is None else file.seed
         sums = np.maximum(integration_orders(run, self.example.responses), 1)

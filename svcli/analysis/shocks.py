@@ -8,8 +8,25 @@ import pandas as pd
 from svcli.arrays import Array
 from svcli.errors import InputError, listing
 from svcli.models.system import Identification, System
+from svcli.models.views import Components
 from svcli.runs.run import Run
 from svcli.samplers.parts import Draws
+
+_NAMED = 6
+
+
+def _describe(scheme: str, shocks: Sequence[str]) -> str:
+    if scheme == "heteroskedasticity":
+        return "identified by heteroskedasticity"
+    order = shocks if len(shocks) <= _NAMED else [*shocks[: _NAMED - 2], "...", shocks[-1]]
+    kind = {"cholesky": "", "indexes": " to the indexes"}.get(scheme, f" to {scheme}")
+    return f"{kind}, recursive in the order {', '.join(order)}".lstrip(", ")
+
+
+def describe_rows(run: Run) -> str:
+    """How the shocks of B0's rows are identified."""
+    free = "heteroskedasticity" in run.model.schemes
+    return _describe("heteroskedasticity" if free else "cholesky", run.model.panel.names)
 
 
 class Shocks:
@@ -31,6 +48,8 @@ class Shocks:
         self.identification = Identification(scheme, tuple(order))
         first = next(run.batches(every=run.count()))
         self.example = self.model.system(first, np.array([0]), self.identification)
+        self.by_heteroskedasticity = scheme == "heteroskedasticity"
+        self.description = _describe(scheme, self.example.shocks)  # for a figure
 
     def system(self, draws: Draws, dates: Array) -> System:
         return self.model.system(draws, dates, self.identification)
@@ -45,5 +64,20 @@ class Shocks:
         return values
 
     def noted(self, table: pd.DataFrame) -> pd.DataFrame:
-        """A finished result, with what the user should know of it in `attrs["notes"]`."""
+        """A finished result, with what the user should know of it added to `attrs["notes"]`."""
         return table
+
+
+def splits_by_rows(run: Run, components: Components) -> bool:
+    """Whether a decomposition of the variances is by the shocks of B0's rows."""
+    return tuple(components.labels) == run.model.panel.names
+
+
+def describe_components(run: Run, shocks: Shocks, what: str, components: Components) -> str | None:
+    """How the shocks are identified that a decomposition is by, if it is by any."""
+    if what == "history":
+        return shocks.description
+    if splits_by_rows(run, components):
+        return describe_rows(run)
+    indexes = shocks.identification.scheme == "indexes"
+    return shocks.description if indexes and shocks.example.shocks[0] in components.labels else None

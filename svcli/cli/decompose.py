@@ -35,8 +35,10 @@ def decompose(
     shade: o.Shade = None,
 ) -> None:
     """Split each variable, or its variance, into components."""
+    from svcli.analysis.cautions import warn_of_components
     from svcli.analysis.decomposition import choose_components, decomposition
     from svcli.analysis.restrictions import choose_shocks
+    from svcli.analysis.shocks import describe_components
     from svcli.output import figures
 
     delivery, bands = Delivery(output, format, plot, shade), o.parse_quantiles(quantiles)
@@ -45,6 +47,10 @@ def decompose(
         components = choose_components(what, shocks, by_shock, method)
         names = o.split_names(variable, run.sample.names)
         table = shocks.noted(decomposition(run, components, names, shares, bands))
+        warn_of_components(run, shocks, what, components)
         kind = "history" if what == "levels" and not shares else what  # drawn without the baseline
-        figure = figures.components(run, table, kind, shares, delivery.shading) if plot else None
+        by = describe_components(run, shocks, what, components)
+        figure = (
+            figures.components(run, table, kind, shares, by, delivery.shading) if plot else None
+        )
     delivery.send(table, figure)

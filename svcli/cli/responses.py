@@ -88,17 +88,21 @@ def irf(
     paths, tables = o.resolve_paths(run_paths), []
     units: dict[str, str] = {}
     notes: list[str] = []
+    descriptions = []
     for path in paths:
         with delivery.open_run(path, draws) as run:
             shocks = choose_shocks(run, identify, o.split_names(order), restrictions)
             table = shocks.noted(impulse_responses(run, shocks, ask(run), size))
+            descriptions.append(shocks.description)
             notes += table.attrs.get("notes", [])
             tables.append(table.assign(run=str(path)) if len(paths) > 1 else table)
             units |= figures.units(run, cumulate)
     table = pd.concat(tables, ignore_index=True)
     table.attrs["notes"] = notes
     title = f"Responses to a shock of one {'standard deviation' if size == 'sd' else 'unit'}"
-    delivery.send(table, figures.responses(table, title, units, delivery.shading) if plot else None)
+    about = figures.about(descriptions, o.split_names(date))
+    figure = figures.responses(table, title, about, units, delivery.shading) if plot else None
+    delivery.send(table, figure)
 
 
 def fevd(
@@ -130,4 +134,5 @@ def fevd(
     with delivery.open_run(run_path, draws) as run:
         shocks = choose_shocks(run, identify, o.split_names(order), restrictions)
         table = shocks.noted(variance_shares(run, shocks, ask(run)))
-    delivery.send(table, figures.variance_shares(table, delivery.shading) if plot else None)
+    about = figures.about([shocks.description], o.split_names(date))
+    delivery.send(table, figures.variance_shares(table, about, delivery.shading) if plot else None)

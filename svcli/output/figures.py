@@ -1,6 +1,6 @@
 """The figure that goes with each result. matplotlib is loaded only when one is drawn."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -83,13 +83,29 @@ def traces(run: "Run") -> "Figure":
 
 
 def paths(run: "Run", table: pd.DataFrame, what: str, shade: pd.Series | None) -> "Figure":
+    from svcli.analysis.shocks import describe_rows
+
     title = _PATH_TITLES.get(what, what.replace("_", " ").capitalize())
     known = units(run) if what == "sd" else None
-    return plots.band_panels(table, "date", "series", title=title, units=known, shade=shade)
+    subtitle = about([describe_rows(run)]) if what == "shocks" else None
+    return plots.band_panels(
+        table, "date", "series", title=title, subtitle=subtitle, units=known, shade=shade
+    )
+
+
+def about(descriptions: Iterable[str], dates: Sequence[str] = ()) -> str:
+    """A subtitle: how the shocks are identified, and what any named periods stand for."""
+    sentences = [f"Shocks {description}." for description in dict.fromkeys(descriptions)]
+    sentences += [f"Period {date.replace('=', ': ')}." for date in dates if "=" in date]
+    return " ".join(sentences)
 
 
 def responses(
-    table: pd.DataFrame, title: str, units: dict[str, str], shade: pd.Series | None = None
+    table: pd.DataFrame,
+    title: str,
+    subtitle: str,
+    units: dict[str, str],
+    shade: pd.Series | None = None,
 ) -> "Figure":
     """By horizon, with a line for each run or date; across many dates, by date."""
     dates = table["date"].nunique()
@@ -98,37 +114,50 @@ def responses(
         title += f", at horizon {table['horizon'].iloc[0]}"
         line = "run" if "run" in lines else None
         return plots.band_grid(
-            table, "date", "response", "shock", line, title=title, units=units, shade=shade
-        )
+            table, "date", "response", "shock", line,
+            title=title, subtitle=subtitle, units=units, shade=shade,
+        )  # fmt: skip
     if dates > _MOST_LINES:
         table = table.assign(panel=_joined(table, ["response", "shock", "run"], " to "))
         center = "q50" if "q50" in table else "mean"
-        return plots.heatmap(table, "date", "horizon", center, "panel", title=title, shade=shade)
+        return plots.heatmap(
+            table, "date", "horizon", center, "panel", title=title, subtitle=subtitle, shade=shade
+        )
     if lines:
         table = table.assign(line=_joined(table, lines))
-    else:
+    if dates == 1:
         title += f", {table['date'].iloc[0]}"
     line = "line" if lines else None
-    return plots.band_grid(table, "horizon", "response", "shock", line, title=title, units=units)
+    return plots.band_grid(
+        table, "horizon", "response", "shock", line, title=title, subtitle=subtitle, units=units
+    )
 
 
-def variance_shares(table: pd.DataFrame, shade: pd.Series | None = None) -> "Figure":
+def variance_shares(table: pd.DataFrame, subtitle: str, shade: pd.Series | None = None) -> "Figure":
     """By horizon; across many dates, by date at the last horizon."""
-    title, dates = "Shares of the forecast error variance", table["date"].nunique()
+    title, dates, x = "Shares of the forecast error variance", table["date"].nunique(), "horizon"
     if dates > _MOST_LINES:
-        horizon = table["horizon"].max()
+        horizon, x = table["horizon"].max(), "date"
         table, title = table[table["horizon"] == horizon], f"{title} at horizon {horizon}"
-        return plots.stacked_panels(table, "date", "response", "shock", title=title, shade=shade)
-    if dates > 1:
+    elif dates > 1:
         table = table.assign(response=_joined(table, ["response", "date"]))
     else:
         title += f", {table['date'].iloc[0]}"
-    return plots.stacked_panels(table, "horizon", "response", "shock", title=title)
+    return plots.stacked_panels(
+        table, x, "response", "shock", title=title, subtitle=subtitle,
+        shade=shade if x == "date" else None,
+    )  # fmt: skip
 
 
 def components(
-    run: "Run", table: pd.DataFrame, what: str, shares: bool, shade: pd.Series | None = None
+    run: "Run",
+    table: pd.DataFrame,
+    what: str,
+    shares: bool,
+    shocks: str | None,
+    shade: pd.Series | None = None,
 ) -> "Figure":
+    """`shocks` describes the components, if they are shocks."""
     title = {"volatility": "Residual variances", "history": "Deviations from the baseline"}.get(
         what, "Series"
     )
@@ -137,6 +166,7 @@ def components(
     return plots.stacked_panels(
         table, "date", "variable", "component", total=what != "volatility" and not shares,
         title=f"{title}, {'shares ' if shares else ''}by component", shade=shade,
+        subtitle=shocks and about([shocks]),
         units=None if shares or what == "volatility" else units(run),
     )  # fmt: skip
 

@@ -14,6 +14,7 @@ INDEX_MODELS = {name for name in FAMILIES if name.startswith("mai")}
 # A command, its first columns, the runs that it applies to, and what the others are told.
 MATRIX = [
     ("summary", "parameter index mean sd q16 q50 q84", EVERY, ""),
+    ("diagnose", "check subject value verdict", EVERY, ""),
     ("vol", f"date series {BANDS}", EVERY, ""),
     ("vol --what correlation", f"date series {BANDS}", EVERY, ""),
     ("vol --what shocks", f"date series {BANDS}", EVERY, ""),

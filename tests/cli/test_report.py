@@ -48,8 +48,8 @@ def test_the_page_is_whole_and_self_contained(svcli, chromium):
     assert svcli("report", "run.h5", "past.h5", "-o", "page.html").out == "page.html\n"
     page = Path("page.html").read_text()
     assert re.findall("<h2>(.*)</h2>", page) == [
-        "Model and sample", "Convergence", "Estimates", "Volatility", "Responses", "Decompositions",
-        "Forecasts", "Classification", "Forecast scores", "Papers to cite",
+        "Model and sample", "Convergence", "Diagnosis", "Estimates", "Volatility", "Responses",
+        "Decompositions", "Forecasts", "Classification", "Forecast scores", "Papers to cite",
     ]  # fmt: skip
     assert "Not shown" not in page and "Davidson, Hou and Koop" in page
     probed = Path("probed.html").resolve()

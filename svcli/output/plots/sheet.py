@@ -28,6 +28,7 @@ class Options(TypedDict, total=False):
     """What every figure accepts."""
 
     title: str | None
+    subtitle: str | None
     units: Mapping[str, str] | None  # by panel name; "" for a figure's only panel
     shade: pd.Series | None  # 0 or 1 by period; drawn where the axis is of dates
 
@@ -62,12 +63,14 @@ class Sheet:
         size = min(14, 8 * math.sqrt(max(1, width / PAGE_WIDTH)))
         leading = size / 55
         title = plain(options.get("title") or "", width * 1.1, size * 1.35, lines=3)
+        subtitle = plain(options.get("subtitle") or "", width * 1.1, size, lines=3)
         note = plain(note, width * 1.1, size * 0.9, lines=4)
         keys = keys or {}
         names = [plain(name, 3.2) for name in keys]
         entry = text_width(max(map(len, names), default=0), size) + size * 0.05
         rows = math.ceil(len(names) / max(1, int(width / entry)))
-        self._top = EDGE / 2 + (len(title.splitlines()) + 0.4) * leading * 1.35 * bool(title)
+        under_title = EDGE / 2 + (len(title.splitlines()) + 0.4) * leading * 1.35 * bool(title)
+        self._top = under_title + len(subtitle.splitlines()) * leading
         under_legend = EDGE + len(note.splitlines()) * leading * 0.9
         self.width = width
         self.height = self._top + height + (rows + 0.6 * bool(rows)) * leading * 1.1 + under_legend
@@ -76,6 +79,9 @@ class Sheet:
         if title:
             top = 1 - EDGE / self.height
             self.figure.suptitle(title, x=left, y=top, ha="left", size=size * 1.35, weight="bold")
+        if subtitle:
+            top = 1 - under_title / self.height
+            self.figure.text(left, top, subtitle, va="top", size=size, c=MUTED)
         if note:
             self.figure.text(left, 0.07 / self.height, note, va="bottom", size=size * 0.9, c=MUTED)
         if keys:

@@ -27,6 +27,11 @@ class Section:
     def text(self, text: str) -> "Section":
         return self.add("text", text)
 
+    def notes(self, table: pd.DataFrame) -> "Section":
+        """What the command says beside that table."""
+        self.blocks += [("text", note) for note in table.attrs.get("notes", ())]
+        return self
+
     def figure(self, figure: Figure, caption: str, command: str) -> "Section":
         return self.add(
             "figure", {"uri": to_data_uri(figure), "caption": caption, "command": command}

@@ -8,6 +8,8 @@ import pandas as pd
 import yaml
 
 from svcli.analysis import irregular
+from svcli.analysis.cautions import warn_of_components
+from svcli.analysis.checks import OK, check_run
 from svcli.analysis.classification import Classifying, classification
 from svcli.analysis.comparison import Comparison, Selection
 from svcli.analysis.convergence import verdict
@@ -15,7 +17,7 @@ from svcli.analysis.decomposition import decomposition, history_components
 from svcli.analysis.forecast import Forecast
 from svcli.analysis.responses import Question, impulse_responses, variance_shares
 from svcli.analysis.scores import cumulative_table, score_table
-from svcli.analysis.shocks import Shocks
+from svcli.analysis.shocks import Shocks, describe_components
 from svcli.analysis.summary import summary
 from svcli.analysis.volatility import volatility
 from svcli.errors import InputError, SvcliWarning
@@ -32,15 +34,15 @@ _BAND_DRAWS, _MEAN_DRAWS = 500, 100
 
 
 def _noting(section: Section, fill: Callable[[Section], object]) -> Section:
-    """Warnings, and the reason why a result cannot be had, go on the page."""
+    """Warnings head the section, and the reason why a result cannot be had ends it."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SvcliWarning)
         try:
             fill(section)
         except InputError as error:
             section.text(f"Not shown: {error}")
-    for message in dict.fromkeys(str(w.message) for w in caught if w.category is SvcliWarning):
-        section.add("bad", message)
+    messages = dict.fromkeys(str(w.message) for w in caught if w.category is SvcliWarning)
+    section.blocks[:0] = [("bad", message) for message in messages]
     return section
 
 
@@ -63,6 +65,7 @@ class RunReport:
         plan = [
             ("Model and sample", self._model, every),
             ("Convergence", self._convergence, every),
+            ("Diagnosis", self._diagnosis, every),
             ("Estimates", self._estimates, every),
             ("Volatility", self._paths, _BAND_DRAWS),
             ("Responses", self._responses, _BAND_DRAWS),
@@ -108,13 +111,22 @@ class RunReport:
         caption = "Chains that have converged overlap, and show no trend."
         section.figure(figures.traces(run), caption, self._command("summary --convergence"))
 
+    def _diagnosis(self, section: Section) -> None:
+        found = check_run(self.run)
+        for fault in found.faults:
+            section.add("bad", fault)
+        for remark in found.remarks:
+            section.add("text" if found.faults else "good", remark)
+        table = found.table()
+        if (flagged := table["verdict"] != OK).any():
+            section.table(table[flagged])
+        section.text(f"All {len(table)} checks: {self._command('diagnose')}")
+
     def _estimates(self, section: Section) -> None:
         views = self.run.model.parameters()
         if small := [name for name, view in views.items() if len(view.labels) <= _LISTED_ELEMENTS]:
             table = summary(self.run, small)
-            section.table(table)
-            for note in table.attrs["notes"]:
-                section.text(note)
+            section.table(table).notes(table)
         section.text(f"All parameters: {self._command('summary')}")
 
     def _paths(self, section: Section) -> None:
@@ -140,32 +152,37 @@ class RunReport:
     def _responses(self, section: Section) -> None:
         run, shocks, question = self.run, Shocks(self.run), Question(self.horizon)
         title = "Responses to a shock of one standard deviation"
-        figure = figures.responses(
-            impulse_responses(run, shocks, question), title, figures.units(run)
-        )
-        caption = f"Identification: {shocks.identification.scheme}."
+        about, caption = figures.about([shocks.description]), "At the last date."
+        table = impulse_responses(run, shocks, question)
+        figure = figures.responses(table, title, about, figures.units(run))
         section.figure(figure, caption, self._command(f"irf --horizon {self.horizon}"))
-        figure = figures.variance_shares(variance_shares(run, shocks, question))
+        section.notes(table)
+        with warnings.catch_warnings(action="ignore", category=SvcliWarning):  # the same again
+            figure = figures.variance_shares(variance_shares(run, shocks, question), about)
         section.figure(figure, caption, self._command(f"fevd --horizon {self.horizon}"))
 
     def _decompositions(self, section: Section) -> None:
-        run = self.run
-        table = decomposition(
-            run, run.model.volatility_components(False), shares=True, quantiles=()
-        )
-        figure = figures.components(run, table, "volatility", True, self.shade)
+        run, shocks = self.run, Shocks(self.run)
+        parts = run.model.volatility_components(False)
+        table = decomposition(run, parts, shares=True, quantiles=())
+        by = describe_components(run, shocks, "volatility", parts)
+        figure = figures.components(run, table, "volatility", True, by, self.shade)
         section.figure(figure, "Posterior means.", self._command("decompose --shares"))
-        first = run.sample.names[:_HISTORIES]
-        table = decomposition(run, history_components(Shocks(run)), first, quantiles=())
-        figure = figures.components(run, table, "history", False, self.shade)
+        section.notes(table)
+        parts = history_components(shocks)
+        table = decomposition(run, parts, run.sample.names[:_HISTORIES], quantiles=())
+        figure = figures.components(run, table, "history", False, shocks.description, self.shade)
         section.figure(figure, "The first variables.", self._command("decompose --what history"))
+        section.notes(table)
+        warn_of_components(run, shocks, "history", parts)
 
     def _forecasts(self, section: Section) -> None:
         steps = max(self.horizon // 2, 1)
         asked = Forecast(self.run, steps)
-        figure = forecast_figures.fan(asked, asked.bands(FAN), self.shade)
+        table = asked.bands(FAN)
+        figure = forecast_figures.fan(asked, table, self.shade)
         caption = "With parameter, shock and volatility uncertainty."
-        section.figure(figure, caption, self._command(f"forecast --horizon {steps}"))
+        section.figure(figure, caption, self._command(f"forecast --horizon {steps}")).notes(table)
 
 
 def scores(backtests: Sequence[Backtest], shade: pd.Series | None) -> Section:
