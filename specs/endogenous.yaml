@@ -10,7 +10,7 @@ data:
   source:
     - builtin:fred-md
     # This is svcli's own output, from the svm-var example. To remake it, and use it as `path`:
-    #   svcli init uncertainty | svcli fit - --set sampler.thin=1 -o svm.h5
+    #   svcli init uncertainty | svcli fit - -o svm.h5
     #   svcli vol svm.h5 --what uncertainty -o us-uncertainty.csv
     # It is estimated from these same series over the whole sample, so a backtest on it sees the
     # future, and the results here only show the workflow. Prefer a measure from other data.
@@ -30,4 +30,4 @@ lags: 4
 
 errors: outliers             # for the spring of 2020; or normal, student-t
 
-sampler: {chains: 2, warmup: 500, draws: 1000, thin: 5, seed: 1}
+sampler: {chains: 2, draws: 1000, seed: 1}       # the chains run until they converge

@@ -46,4 +46,4 @@ lags: 6
 
 errors: outliers             # with normal errors and 2020 in the sample, the chains disagree more
 
-sampler: {chains: 2, warmup: 1000, draws: 1000, thin: 4, seed: 1}
+sampler: {chains: 2, draws: 1000, seed: 1}       # the chains run until they converge

@@ -22,4 +22,4 @@ priors:
     type: minnesota          # or horseshoe
     own_mean: {FEDFUNDS: 1}  # a series in levels is centred on a random walk
 
-sampler: {chains: 2, warmup: 1000, draws: 1000, thin: 4, seed: 1}    # cvar-sv needs far more sweeps
+sampler: {chains: 2, draws: 1000, seed: 1}       # the chains run until they converge

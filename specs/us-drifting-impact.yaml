@@ -20,9 +20,4 @@ errors: outliers             # so that 2020 does not widen the bands for years; 
 priors:
   impact: {drift_shape: 3, drift_scale: 0.0002}      # an element's monthly step has an sd near 0.01
 
-sampler:                     # each chain runs warmup + draws * thin sweeps
-  chains: 2
-  warmup: 1000
-  draws: 1000
-  thin: 4
-  seed: 1
+sampler: {chains: 2, draws: 1000, seed: 1}       # the chains run until they converge

@@ -41,9 +41,4 @@ lags: 13
 
 errors: outliers             # so that 2020 does not widen the bands for years; or normal, student-t
 
-sampler:                     # each chain runs warmup + draws * thin sweeps
-  chains: 2
-  warmup: 500
-  draws: 1000
-  thin: 2
-  seed: 1
+sampler: {chains: 2, draws: 1000, seed: 1}       # the chains run until they converge

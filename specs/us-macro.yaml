@@ -36,9 +36,4 @@ errors: outliers             # so that 2020 does not widen the bands for years; 
 priors:
   coefficients: {type: horseshoe}                  # or minnesota
 
-sampler:                     # each chain runs warmup + draws * thin sweeps
-  chains: 2
-  warmup: 1000
-  draws: 1000
-  thin: 3
-  seed: 1
+sampler: {chains: 2, draws: 1000, seed: 1}       # the chains run until they converge

@@ -24,4 +24,4 @@ lags: 2
 priors:
   coefficients: {drift: 0.01}    # raise it to let the coefficients move more
 
-sampler: {chains: 2, warmup: 1000, draws: 1000, thin: 6, seed: 1}
+sampler: {chains: 2, draws: 1000, seed: 1}       # the chains run until they converge

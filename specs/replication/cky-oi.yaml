@@ -10,6 +10,6 @@ ordering: [INDPRO, UNRATE, PCEPI, FEDFUNDS, RPI, DPCERA3M086SBEA, CMRMTSPLx, CUM
            T10YFFM, BAAFFM, NAPMNOI]
 lags: 13
 priors:                      # as the authors
-  impact: {units: series}
+  impact: {units: series, scale_variance: 0}
   volatility: {floor: 0, offset: 0.0001, max_persistence: 0.99, likelihood: mixture}
 sampler: {chains: 2, warmup: 500, draws: 1000, thin: 3, seed: 1}

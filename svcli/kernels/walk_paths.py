@@ -14,13 +14,15 @@ from svcli.arrays import Array
 from svcli.kernels.blas import LOWER, dsyev, ref
 from svcli.kernels.dense import cholesky, gram, solve_lower, solve_upper
 from svcli.kernels.drift_covariance import draw_root, move_root_with_path
-from svcli.kernels.elementary import add_multiple, dot, exp_in_place
+from svcli.kernels.elementary import add_multiple, dot
 from svcli.kernels.hamiltonian import MAX_PULL, leapfrog_plan, solve_backward, solve_forward
 from svcli.kernels.jit import jit
 from svcli.kernels.products import copy_into, divided, product, transposed
 from svcli.kernels.scalar_draws import accept
+from svcli.kernels.walk_covariance import move_walk_covariance, variance_ratios
 
 _VECTORS = ord("V")
+_LARGEST_BY_COLUMNS = 10  # above this rank, moves of single columns cost more than they gain
 
 
 @jit
@@ -39,22 +41,6 @@ def _principal_axes(rows: Array) -> Array:
 
 
 @jit
-def _ratios(squares: Array, level: Array, loadings: Array, paths: Array) -> tuple[Array, float]:
-    """Squared shocks over their variances, and the log-likelihood."""
-    ratios, total = product(loadings, paths), 0.0
-    for i in range(level.size):
-        row = ratios[i]
-        for t in range(row.size):
-            total += row[t] + level[i]
-            row[t] = -row[t] - level[i]
-        exp_in_place(row)
-        for t in range(row.size):
-            row[t] *= squares[i, t]
-            total += row[t]
-    return ratios, -0.5 * total
-
-
-@jit
 def _gradient(
     squares: Array,
     mean: Array,
@@ -65,7 +51,7 @@ def _gradient(
     paths: Array,
 ) -> tuple[float, Array, Array]:
     """The log density, and its slopes in the level and in the paths."""
-    pulls, density = _ratios(squares, level, loadings, paths)
+    pulls, density = variance_ratios(squares, level, loadings, paths)
     level_slope = np.empty(level.size)
     for i in range(level.size):
         total, gap = 0.0, level[i] - mean[i]
@@ -188,9 +174,9 @@ def shift_levels(
     loadings: Array,
     level: Array,
     paths: Array,
-) -> Array:
-    """Propose each level from its likelihood, which reaches it from afar. Returns the ratios."""
-    ratios, periods = _ratios(squares, level, loadings, paths)[0], paths.shape[1]
+) -> None:
+    """Propose each level from its likelihood, which reaches it from afar."""
+    ratios, periods = variance_ratios(squares, level, loadings, paths)[0], paths.shape[1]
     for i in range(level.size):
         total = 0.0
         for t in range(periods):
@@ -199,13 +185,10 @@ def shift_levels(
         shift = -math.log(stretch)
         if accept(rng, -shift * (level[i] - mean[i] + 0.5 * shift) / variance):
             level[i] += shift
-            for t in range(periods):
-                ratios[i, t] *= stretch
-    return ratios
 
 
 @jit
-def draw_walk_block(
+def _move_columns(
     rng: Generator,
     squares: Array,
     mean: Array,
@@ -213,18 +196,13 @@ def draw_walk_block(
     basis: Array,
     scale_root: Array,
     degrees: float,
-    persistence: Array,
     level: Array,
     root: Array,
     factors: Array,
 ) -> None:
-    """The last three in place, for log-variances level + basis @ f_t, where f_t = root @ z_t."""
+    """With the whole path standardized. Where Q is nearly singular, this turns its long axes."""
     (size, periods), rank = squares.shape, root.shape[0]
-    paths = divided(root, factors)
-    draw_walks(rng, squares, mean, variance, product(basis, root), persistence[0], level, paths)
-    copy_into(factors, product(root, paths))
-    copy_into(root, draw_root(rng, factors, persistence, scale_root, degrees))
-    ratios = shift_levels(rng, squares, mean, variance, basis, level, factors)
+    ratios = variance_ratios(squares, level, basis, factors)[0]
     count, weight = size * periods, 1.0 / math.sqrt(variance)
     terms, reach = np.empty(count + size), np.empty((count + size, rank))
     dates = np.empty(count, np.int64)
@@ -238,4 +216,34 @@ def draw_walk_block(
             reach[count + i, k] = weight * basis[i, k]
     move_root_with_path(
         rng, reach, dates, terms, count, basis, scale_root, degrees, level, root, factors
+    )
+
+
+@jit
+def draw_walk_block(
+    rng: Generator,
+    squares: Array,
+    mean: Array,
+    variance: float,
+    basis: Array,
+    scale_root: Array,
+    degrees: float,
+    persistence: Array,
+    cosines: Array,
+    level: Array,
+    root: Array,
+    factors: Array,
+) -> None:
+    """The last three in place, for log-variances level + basis @ f_t, where f_t = root @ z_t."""
+    paths = divided(root, factors)
+    draw_walks(rng, squares, mean, variance, product(basis, root), persistence[0], level, paths)
+    copy_into(factors, product(root, paths))
+    copy_into(root, draw_root(rng, factors, persistence, scale_root, degrees))
+    shift_levels(rng, squares, mean, variance, basis, level, factors)
+    if 1 < len(root) <= _LARGEST_BY_COLUMNS:
+        _move_columns(
+            rng, squares, mean, variance, basis, scale_root, degrees, level, root, factors
+        )
+    move_walk_covariance(
+        rng, squares, basis, scale_root, degrees, persistence[0], cosines, level, root, factors
     )

@@ -9,10 +9,11 @@ from svcli.models.base import Model
 from svcli.models.citations import CHAN_KOOP_YU, COGLEY_SARGENT
 from svcli.samplers.ar1_volatility import Ar1LevelPrior, Ar1Volatility, Ar1VolatilityPrior
 from svcli.samplers.drifting_free_impact import DriftingFreeImpact
-from svcli.samplers.free_impact import FreeImpact, FreeImpactPrior
+from svcli.samplers.free_impact import FreeImpact
 from svcli.samplers.lag_mean import CoefficientPrior, LagMean
 from svcli.samplers.parts import State
 from svcli.samplers.row_matching import RowMatching
+from svcli.samplers.scaled_impact import ScaledImpact, ScaledImpactPrior
 from svcli.samplers.triangular_impact import TriangularImpact, TriangularPrior
 from svcli.spec.schema import ModelChoice, Spec
 from svcli.spec.section import Section
@@ -26,7 +27,7 @@ class OrderInvariantChoice(ModelChoice):
 
 class OrderInvariantPriors(Section):
     coefficients: CoefficientPrior = Field(default_factory=CoefficientPrior)
-    impact: FreeImpactPrior = Field(default_factory=FreeImpactPrior)
+    impact: ScaledImpactPrior = Field(default_factory=ScaledImpactPrior)
     volatility: Ar1VolatilityPrior = Field(default_factory=Ar1VolatilityPrior)
 
 
@@ -79,7 +80,9 @@ class OrderInvariantVar(FreeImpactVar):
                 f"The {panel.size - count} shocks with constant variance cannot be told apart by "
                 "heteroskedasticity: their responses reflect the prior. The reduced form is sound."
             )
-        self.impact = FreeImpact(panel, priors.impact)
+        self.impact = (ScaledImpact if priors.impact.scale_variance else FreeImpact)(
+            panel, priors.impact
+        )
         self.assemble_rest(priors.coefficients, priors.volatility, count)
 
 

@@ -13,6 +13,7 @@ _FORMAT_1 = {
     ("data", "center"): True,
     ("priors", "coefficients", "center_exogenous"): False,
     ("priors", "impact", "units"): "series",
+    ("priors", "impact", "scale_variance"): 0.0,
     ("priors", "volatility", "floor"): 0.0,
     ("sampler", "warmup"): 1000,
     ("sampler", "thin"): 1,

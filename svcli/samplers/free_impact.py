@@ -34,6 +34,9 @@ class FreeImpact(Impact):
         self.stored = {"impact": ("shock", "variable")}
         self.row_keys = ("impact",)
 
+    def prior_means(self, state: State) -> Array:
+        return self.means
+
     def variances(self, state: State) -> Array:
         return self.base_variances
 
@@ -52,7 +55,7 @@ class FreeImpact(Impact):
 
         A row's sign is summed over, so `draw` must come before any step that sees signs.
         """
-        impact, precision = state["impact"], 1.0 / self.variances(state)
+        impact, precision = state["impact"], 1.0 / self.base_variances
         cross = impact @ (self.means * precision).T
         log_weights = np.logaddexp(cross, -cross) - 0.5 * impact**2 @ precision.T
         return draw_row_places(rng, log_weights, classes)
@@ -63,7 +66,7 @@ class FreeImpact(Impact):
     def draw_rows(self, state: State, precision: Array, overshoot: float, rng: Generator) -> None:
         impact, variances = state["impact"], self.variances(state)
         prior = 1.0 / variances + self.floor_precisions(precision)
-        means = self.means / (variances * prior)
+        means = self.prior_means(state) / (variances * prior)
         weights, shocks = (padded(x, precision) for x in (precision, impact @ state["residuals"]))
         shear_rows(rng, self.panel.periods, means, prior, weights, overshoot, impact, shocks)
 

@@ -5,6 +5,7 @@ from numpy.random import Generator
 from pydantic import Field, PositiveFloat
 
 from svcli.arrays import Array
+from svcli.kernels.walk_covariance import slow_cosines
 from svcli.kernels.walk_paths import draw_walk_block, draw_walks, shift_levels
 from svcli.samplers.drift import BlockPrior, Drift, DriftPrior
 from svcli.samplers.panel import Panel, lagged
@@ -64,6 +65,7 @@ class WalkVolatility(Volatility):
             directions=_volatility_directions(panel) if rank else None,
         )  # fmt: skip
         self.stored, self.coordinates = self.drift.stored, self.drift.coordinates
+        self._cosines = slow_cosines(panel.periods)
 
     def start(self, rng: Generator) -> State:
         """At the whole sample's variances: a training sample's may be far from all later ones."""
@@ -85,7 +87,7 @@ class WalkVolatility(Volatility):
                 draw_walk_block(
                     rng, squares[block.states], block.mean, self.prior.initial_variance,
                     block.basis, block.scale_root, block.degrees, persistence[block.factors],
-                    state[drift.level][block.states], root, state[drift.factors][block.factors],
+                    self._cosines, state[drift.level][block.states], root, state[drift.factors][block.factors],
                 )  # fmt: skip
             drift.put_roots(state, roots)
         drift.draw_persistence(state, rng)
