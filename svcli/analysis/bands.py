@@ -9,18 +9,21 @@ import numpy as np
 import pandas as pd
 
 from svcli.arrays import Array
-from svcli.errors import InputError, RunError, suggestion, warn
+from svcli.errors import InputError, RunError, listing, suggestion, warn
+from svcli.models.wild_draws import BAND, tamed_means
 from svcli.runs.run import Run
 from svcli.samplers.parts import Draws
 
 QUANTILES = (16.0, 50.0, 84.0)
 MAX_ROWS = 5_000_000
+LEFT_OUT = "left_out"
 
 _EXACT_NUMBERS = 4_000_000
 _MEMORY_NUMBERS = 40_000_000  # more than this goes through a temporary file
 _DISK_NUMBERS = 500_000_000  # more than this is thinned
 _BLOCK_NUMBERS = 8_000_000
 _TILE = 256
+_ROUNDING = 1e-6
 
 Axes = Mapping[str, Sequence[Any]]
 
@@ -56,17 +59,20 @@ def precision_for(numbers: int) -> type:
     return np.float64 if numbers <= _EXACT_NUMBERS else np.float32
 
 
-def by_cell(batches: Iterable[Array], count: int, cells: int) -> Iterator[Array]:
-    """Turn at most `count` draws, in batches (D, cells), into blocks (some cells, all draws)."""
-    width = max(_BLOCK_NUMBERS // count, 1)
+def by_cell(batches: Iterable[Array], count: int, cells: int, parts: int = 1) -> Iterator[Array]:
+    """Turn at most `count` draws, in batches (D, cells), into blocks (some cells, all draws).
+
+    Each run of `parts` cells stays in one block.
+    """
+    width, tile = (max(most // parts, 1) * parts for most in (_BLOCK_NUMBERS // count, _TILE))
     filled = 0
     if count * cells <= _MEMORY_NUMBERS:
         held: Array = np.empty((cells, count), precision_for(count * cells))
         for batch in batches:
             held[:, filled : filled + len(batch)] = batch.astype(held.dtype, copy=False).T
             filled += len(batch)
-        for first in range(0, cells, _TILE):
-            yield held[first : first + _TILE, :filled]
+        for first in range(0, cells, tile):
+            yield held[first : first + tile, :filled]
         return
     with tempfile.TemporaryFile() as spill:
         for batch in batches:
@@ -79,19 +85,55 @@ def by_cell(batches: Iterable[Array], count: int, cells: int) -> Iterator[Array]
             block = np.empty((filled, min(width, cells - first)), np.float32)
             spill.seek(4 * first * count)
             spill.readinto(block.data)
-            for start in range(0, block.shape[1], _TILE):
-                yield np.ascontiguousarray(block[:, start : start + _TILE].T)
+            for start in range(0, block.shape[1], tile):
+                yield np.ascontiguousarray(block[:, start : start + tile].T)
 
 
 def describe(block: Array, quantiles: Sequence[float]) -> dict[str, Array]:
     """The band columns of a block (cells, draws), which is sorted in place."""
     columns = {"mean": block.mean(axis=1, dtype=float)}
     block.sort(axis=1)
-    for quantile in quantiles:
-        below, share = divmod((block.shape[1] - 1) * quantile / 100.0, 1.0)
-        low, high = (block[:, min(int(below) + up, block.shape[1] - 1)] for up in (0, 1))
-        columns[f"q{quantile:g}"] = low + share * (high.astype(float) - low)
-    return columns
+    return columns | {f"q{quantile:g}": _percentile(block, quantile) for quantile in quantiles}
+
+
+def _percentile(ordered: Array, level: float) -> Array:
+    below, share = divmod((ordered.shape[1] - 1) * level / 100.0, 1.0)
+    low, high = (ordered[:, min(int(below) + up, ordered.shape[1] - 1)] for up in (0, 1))
+    return np.asarray(low + share * (high.astype(float) - low))
+
+
+@np.errstate(all="ignore")
+def describe_tamed(block: Array, quantiles: Sequence[float], parts: int) -> dict[str, Array]:
+    """As `describe`, with means that no few draws own, and the share of the draws LEFT_OUT.
+
+    Without `parts`, a cell that stays between zero and one is a share, and keeps its plain mean.
+    """
+    ordered = block.copy() if parts > 1 else block
+    columns = describe(ordered, quantiles)
+    plain = (ordered[:, 0] >= 0) & (ordered[:, -1] <= 1 + _ROUNDING) & (not parts)
+    parts = parts or 1
+    band = np.reshape([_percentile(ordered, level) for level in BAND], (len(BAND), -1, parts))
+    means, left_out = tamed_means(block.reshape(-1, parts, block.shape[1]), band)
+    return columns | {
+        "mean": np.where(plain, columns["mean"], means.ravel()),
+        LEFT_OUT: np.where(plain, 0.0, left_out.repeat(parts) / block.shape[1]),
+    }
+
+
+def note_left_out(table: pd.DataFrame) -> pd.DataFrame:
+    """Turn the column LEFT_OUT into a note, and its largest share into an attribute for plots."""
+    shares = table.pop(LEFT_OUT)
+    if len(rows := table[shares > 0]):
+        series = "response" if "response" in table else "variable"
+        first = f"horizon {rows['horizon'].min()}" if "horizon" in table else rows["date"].iloc[0]
+        table.attrs[LEFT_OUT] = float(shares.max())
+        table.attrs["notes"] = [
+            f"Note: a few explosive or extreme draws would own the mean in {len(rows):,} of "
+            f"{len(table):,} rows ({listing(rows[series].unique())}; first at {first}). There "
+            f"`mean` leaves out the draws farthest from the median, at most "
+            f"{100 * shares.max():.2g}% of them. The percentiles use every draw."
+        ]
+    return table
 
 
 def join_blocks(blocks: Iterable[Mapping[str, Array]]) -> dict[str, Array]:
@@ -106,11 +148,15 @@ def band_table(
     quantiles: Sequence[float] = QUANTILES,
     working: int = 0,
     layout: Sequence[str] = (),
+    parts: int = 0,
 ) -> pd.DataFrame:
     """Bands of `compute`, which gives (D, *axes), or axes of one where it is constant.
 
     It leaves out any draw that restrictions reject. `layout` names its axes if their order is
     another, and `working` is how many numbers it holds for each draw, if more than it returns.
+
+    Explosive draws compound in a table by horizon, and in one whose last axis has the `parts` of
+    a series. The means of those are tamed, and a note says so.
     """
     layout = layout or list(axes)
     shape = tuple(len(axes[name]) for name in layout)
@@ -137,7 +183,11 @@ def band_table(
                 "other or the data: drop some, shorten their horizons, or raise `tries`."
             )
 
-    blocks = by_cell(batches(), run.count(every), cells)
-    columns = join_blocks(describe(block, quantiles) for block in blocks)
+    compounds = bool(parts) or "horizon" in axes
+    columns = join_blocks(
+        describe_tamed(block, quantiles, parts) if compounds else describe(block, quantiles)
+        for block in by_cell(batches(), run.count(every), cells, parts or 1)
+    )
     order = [layout.index(name) for name in axes]
-    return tidy(axes, {name: v.reshape(shape).transpose(order) for name, v in columns.items()})
+    table = tidy(axes, {name: v.reshape(shape).transpose(order) for name, v in columns.items()})
+    return note_left_out(table) if compounds else table

@@ -17,6 +17,10 @@ from svcli.samplers.parts import Draws
 _KINDS = ("volatility", "levels", "history")
 
 
+class Accumulated(Components):
+    """Parts of the data that build up over the sample, as an explosive draw's do without bound."""
+
+
 def history_components(shocks: Shocks) -> Components:
     """The data as each shock's accumulated effect, plus the `baseline` path without shocks."""
     model = shocks.model
@@ -41,7 +45,7 @@ def history_components(shocks: Shocks) -> Components:
         parts[..., -1] = data - np.einsum("dtis->dti", parts[..., :-1])
         return shocks.identified(parts)
 
-    return Components([*shocks.example.sources, "baseline"], read)
+    return Accumulated([*shocks.example.sources, "baseline"], read)
 
 
 def choose_components(what: str, shocks: Shocks, by_shock: bool, method: str | None) -> Components:
@@ -56,7 +60,8 @@ def choose_components(what: str, shocks: Shocks, by_shock: bool, method: str | N
     if what == "history":
         return history_components(shocks)
     if what == "levels":
-        return shocks.model.level_components(method or "moving-average")
+        levels = shocks.model.level_components(method or "moving-average")
+        return Accumulated(levels.labels, levels.read)
     return shocks.model.volatility_components(by_shock)
 
 
@@ -74,6 +79,7 @@ def decomposition(
     panel = run.model.panel
     rows = select(variables, panel.names, "variable")
 
+    @np.errstate(over="ignore", invalid="ignore")
     def compute(draws: Draws) -> Array:
         parts = components.read(draws)[:, :, rows if variables else slice(None)]
         return np.abs(parts) / np.abs(parts).sum(axis=-1, keepdims=True) if shares else parts
@@ -83,4 +89,5 @@ def decomposition(
         "variable": [panel.names[i] for i in rows],
         "component": components.labels,
     }
-    return band_table(run, axes, compute, quantiles, 2 * panel.periods * panel.size**2)
+    parts = len(components.labels) if isinstance(components, Accumulated) else 0
+    return band_table(run, axes, compute, quantiles, 2 * panel.periods * panel.size**2, parts=parts)

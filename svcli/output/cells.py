@@ -79,18 +79,21 @@ def rounded(frame: pd.DataFrame, escape: Escape) -> list[list[str]]:
 
 
 def _rounding(columns: list[pd.Series]) -> Callable[[float], str]:
-    """Four digits for a typical number of `columns`, and two for a small one."""
+    """Four digits for a typical number of `columns`, and two for a small one.
+
+    A number that is too large or too small for those decimals gets an exponent.
+    """
     floats = [c.to_numpy(float, na_value=np.nan) for c in columns if c.dtype.kind == "f"]
     sizes = np.abs(np.concatenate([[], *floats]))
     sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
     if not sizes.size:
         return "{:.4g}".format
-    small, typical, large = map(int, np.floor(np.log10(np.quantile(sizes, [0.1, 0.5, 1]))))
+    small, typical = map(int, np.floor(np.log10(np.quantile(sizes, [0.1, 0.5], method="lower"))))
     if typical < -4 or typical >= _MOST_DIGITS:
         return "{:.3e}".format
     wanted = 0 if (sizes == np.round(sizes)).all() else max(3 - typical, 1 - small)
-    decimals = max(0, min(wanted, _MOST_DECIMALS, _MOST_DIGITS - 1 - large))
-    least, most = 0.5 * 10.0**-decimals, 10.0 ** (_MOST_DIGITS + 3)
+    decimals = max(0, min(wanted, _MOST_DECIMALS, _MOST_DIGITS - 1 - typical))
+    least, most = 0.5 * 10.0**-decimals, 10.0 ** (_MOST_DIGITS + 3 - decimals)
     fixed = f"%.{decimals}f"
 
     def number(value: float) -> str:

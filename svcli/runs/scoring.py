@@ -8,6 +8,7 @@ from scipy.special import ndtr
 from svcli.arrays import Array
 from svcli.models.predictive import LOG_ROOT_TWO_PI, normals
 from svcli.models.system import Future
+from svcli.models.wild_draws import BAND, sound, tamed_means
 from svcli.samplers.panel import Panel
 
 QUANTILES = (5.0, 16.0, 50.0, 84.0, 95.0)
@@ -45,6 +46,15 @@ def kernel_log_score(values: Array, actual: Array) -> Array:
     return np.asarray(_log_sum(logs, -1) - np.log(count * width) - LOG_ROOT_TWO_PI)
 
 
+def point_forecasts(means: Array, values: Array) -> Array:
+    """The `means`, but for those that a few of the simulated `values` (..., D) own."""
+    draws = values.reshape(-1, 1, values.shape[-1])
+    band = np.percentile(draws, BAND, axis=-1)
+    tamed, left_out = tamed_means(draws, band)
+    exact = means.reshape(tamed.shape)
+    return np.where(sound(exact, tamed, left_out[:, None], band), exact, tamed).reshape(means.shape)
+
+
 class Scorer:
     """Averages over simulated futures. `actuals` are (horizons, n), as the spec writes them."""
 
@@ -79,7 +89,7 @@ class Scorer:
         count, log_scale = values.shape[-1], np.log(panel.scale)
         quantiles = np.percentile(values, QUANTILES, axis=-1)
         cells = {
-            "forecast": panel.in_own_units(self.mean / count),
+            "forecast": panel.in_own_units(point_forecasts(self.mean / count, values)),
             "quantiles": np.moveaxis(panel.in_own_units(quantiles), 0, -1),
             "log_score": self.density - np.log(count) - log_scale,
             "kernel_log_score": kernel_log_score(values, actuals) - log_scale,

@@ -115,3 +115,8 @@ def test_a_wide_table_repeats_its_keys(on_terminal):
 
 def test_small_numbers_do_not_round_to_zero(on_terminal):
     assert "3.0e-09" in on_terminal(pd.DataFrame({"mean": [1234.5, 2345.6, 3e-9]}))
+
+
+def test_one_wild_cell_leaves_the_others_their_digits(on_terminal):
+    frame = pd.DataFrame({"mean": [0.1234, 0.5678, 3e11], "q50": [0.1111, 0.2222, 0.3333]})
+    assert {"0.1234", "3.0e+11", "0.3333"} <= set(on_terminal(frame).split())

@@ -13,7 +13,7 @@ from svcli.output.bands import Bands
 from svcli.output.plots.frames import labels, numbers, parts
 from svcli.output.plots.scales import POSITION, Scale, positioned, positions
 from svcli.output.plots.sheet import Options, line_keys, small_multiples
-from svcli.output.plots.style import INK, MUTED, pen, styled
+from svcli.output.plots.style import INK, MUTED, PALETTE, pen, styled
 
 _MOST_BANDED = 4  # more overlaid bands than this hide one another
 
@@ -44,6 +44,13 @@ def draw_bands(
             axes.fill_between(x, values[low], values[high], fc=style["color"], alpha=alpha, lw=0)
     width = 1.1 if len(x) <= 100 else 0.8
     axes.plot(x, values[bands.centre], lw=width, marker="o" * int(lone), markersize=3, **style)
+
+
+def left_out_note(frame: pd.DataFrame, drawn: str) -> str:
+    """What the column that is `drawn` leaves out, if anything."""
+    if drawn != "mean" or not (share := frame.attrs.get("left_out")):
+        return ""
+    return f" Means leave out explosive draws: at most {100 * share:.2g}% of all the draws."
 
 
 def draw_zero(axes: Axes) -> None:
@@ -93,21 +100,29 @@ def band_panels(
 def fan_chart(
     history: pd.DataFrame,
     frame: pd.DataFrame,
+    fixed: pd.DataFrame | None = None,
     **options: Unpack[Options],
 ) -> Figure:
-    """Forecast bands that open from the data, whose last periods are shown."""
+    """Forecast bands that open from the data, whose last periods are shown.
+
+    `fixed` has the `variable` and `date` of the cells to mark as a scenario's.
+    """
+    marked = set() if fixed is None else set(zip(fixed["variable"], fixed["date"], strict=True))
     bands = Bands.among(frame.columns)
+    note = "Black: data. " + bands.note("Blue line") + left_out_note(frame, bands.centre)
     frame, ahead = positioned(frame, "date")
     before = positions(history["date"]) < ahead.limits[0] + (len(ahead.points) == 1)
     past = history[before].tail(max(20, 3 * len(ahead.points)))
     scale = Scale.of(pd.concat([past["date"].astype(str), frame["date"].astype(str)]))
     panels = parts(frame.sort_values(POSITION, kind="stable"), "variable")
-    note = "Black: data. " + bands.note("Blue line")
+    note += " Dots: fixed by the scenario." * any(name in panels for name, _ in marked)
     figure, grid = small_multiples(list(panels), options, scale, note)
     dates = positions(past["date"])
     for axes, (name, part) in zip(grid, panels.items(), strict=True):
         x = numbers(part, POSITION)
         values = {column: numbers(part, column) for column in bands.columns}
+        if any(dots := [(name, date) in marked for date in part["date"]]):
+            axes.plot(x[dots], values[bands.centre][dots], "o", c=PALETTE[1], ms=3, zorder=3)
         if name in past and len(past):
             data = numbers(past, name)
             axes.plot(dates, data, color=INK, linewidth=0.9)

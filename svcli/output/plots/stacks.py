@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 
 from svcli.arrays import Array
 from svcli.output.plots.frames import labels, numbers, parts, places
-from svcli.output.plots.lines import draw_zero
+from svcli.output.plots.lines import draw_zero, left_out_note
 from svcli.output.plots.scales import POSITION, positioned
 from svcli.output.plots.sheet import Options, small_multiples
 from svcli.output.plots.style import INK, PALE, PALETTE, plain, styled, text_width
@@ -32,11 +32,12 @@ def stacked_panels(
 ) -> Figure:
     """Components stacked above and below zero; `total` adds their sum as a line."""
     names = labels(frame, component)
+    note = f"Areas: {'median' if value == 'q50' else value} by {component}."
+    note += left_out_note(frame, value)
     frame, scale = positioned(frame.assign(_component=places(frame, component)), x)
     panels = parts(frame, panel)
     pooled = len(names) > len(PALETTE)
     keys: dict[str, Artist] = {}
-    note = f"Areas: {'median' if value == 'q50' else value} by {component}."
     aside = 0.0
     if pooled:
         note += f" Each panel names its {_LARGEST} largest; colours differ between panels."
