@@ -1,27 +1,38 @@
 """Predictive distributions past the end of a run's sample."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from numpy.random import Generator
 
-from svcli.analysis.bands import MAX_ROWS, QUANTILES, band_table, select, tidy
-from svcli.analysis.scenario import read_scenario
+from svcli.analysis.bands import (
+    LEFT_OUT,
+    MAX_ROWS,
+    QUANTILES,
+    by_cell,
+    describe_tamed,
+    join_blocks,
+    note_left_out,
+    select,
+    tidy,
+)
+from svcli.analysis.scenario import Conditioned, as_scenario, condition, read_cells
+from svcli.analysis.surprise import Surprise
 from svcli.arrays import Array
 from svcli.data.dates import format_date, format_dates, future_dates
 from svcli.data.transforms import to_levels
 from svcli.errors import InputError, listing, warn
 from svcli.models.predictive import check_horizon, conditional_means
-from svcli.models.system import Future
+from svcli.models.wild_draws import BAND, sound
 from svcli.runs.chain import FUTURES_STREAM, make_generator
 from svcli.runs.run import Run
-from svcli.samplers.parts import Draws
+from svcli.samplers.parts import ALL, Draws, count_draws
 
 _LINEAR = ("level", "diff", "diff2")  # transforms whose inverse carries a mean to a mean
+_FEW_DRAWS = 50
 
 
 @dataclass
@@ -49,37 +60,67 @@ class Forecast:
                 + (f", or use --horizon {known}." if known else ".")
             )
         self.dates = format_dates(ahead)
-        self._scenario = None
-        if self.condition:
-            self._scenario = read_scenario(self.run, Path(self.condition), self.horizon)
         self.chosen = select(self.variables, sample.names, "variable")
         self.names = [sample.names[i] for i in self.chosen]
+        self._seed = self.run.spec.sampler.seed if self.seed is None else self.seed
         lone_draw = next(self.run.batches(sys.maxsize))
         with np.errstate(all="ignore"):
-            example = self._future(lone_draw, self._generator())
+            example = self.run.model.future(lone_draw, self.horizon, make_generator(self._seed))
         self._working = example.lags.size + 2 * example.loadings.size + 4 * example.shocks.size
-        if self._scenario:
-            self._working += 2 * len(self._scenario.values) * example.shocks.size
+        self._notes: list[str] = []
+        self._conditioned: Conditioned | None = None
+        if self.condition:
+            self._condition(Path(self.condition))
 
-    def _generator(self) -> Generator:
-        seed = self.run.spec.sampler.seed if self.seed is None else self.seed
-        return make_generator(seed, FUTURES_STREAM)
-
-    def _future(self, draws: Draws, rng: Generator) -> Future:
-        if self._scenario:
-            return self.run.model.conditional_future(
-                draws, self.horizon, rng, self._scenario.impose
+    def _condition(self, path: Path) -> None:
+        self._cells = read_cells(self.run, path, self.horizon)
+        scenario = as_scenario(self.run, self._cells)
+        surprise = Surprise(self.run, self._cells, scenario, self._seed)
+        for warning in surprise.warnings():
+            warn(warning)
+        self._conditioned = condition(self.run, scenario, self.horizon, self._seed)
+        self._notes.append(surprise.note())
+        effective, count = self._conditioned.effective_draws, self.run.count()
+        if effective < min(_FEW_DRAWS, count / 4):
+            self._notes.append(
+                f"Note: few posterior draws suit this scenario, in effect {effective:.0f} of "
+                f"{count:,}, so its bands are noisy. Compare two values of --seed."
             )
-        return self.run.model.future(draws, self.horizon, rng)
 
-    def _reported(self, paths: Array, draws: Draws) -> Array:
-        """From (D, H, n) in the panel's order and units to (D, chosen, H) in the user's."""
-        model = self.run.model
+    def _futures(self, with_means: bool) -> Iterator[list[Array]]:
+        """Batches of paths, and of their conditional means if asked, each (D, chosen, H)."""
+        if self._conditioned:
+            yield from self._conditioned_futures(self._conditioned, with_means)
+            return
+        rng = make_generator(self._seed, FUTURES_STREAM)
+        for draws in self.run.batches(self._working):
+            future = self.run.model.future(draws, self.horizon, rng)
+            found = [future.paths(), *([conditional_means(future)] if with_means else [])]
+            yield [self._reported(paths, draws) for paths in found]
+
+    def _conditioned_futures(self, given: Conditioned, with_means: bool) -> Iterator[list[Array]]:
+        first = 0
+        for draws in self.run.batches(self._working, given.every):
+            rows = (first <= given.draws) & (given.draws < first + count_draws(draws))
+            found = (given.paths, given.means)[: 1 + with_means]
+            if rows.any():
+                yield [self._reported(x[rows], draws, given.draws[rows] - first) for x in found]
+            first += count_draws(draws)
+
+    def _reported(self, paths: Array, draws: Draws, rows: Array | slice = ALL) -> Array:
+        """From (D, H, n) in the panel's order and units to (D, chosen, H) in the user's.
+
+        `rows` are the `draws` that the paths continue.
+        """
+        model, names = self.run.model, self.run.sample.names
         written = np.argsort(model.panel.order)
-        paths = model.panel.in_own_units(paths[..., : model.panel.size])[..., written]
+        paths = model.panel.in_own_units(paths)[..., written]
+        if self._conditioned:  # without the rounding error
+            variables = [names.index(name) for name in self._cells["variable"]]
+            paths[:, self._cells["horizon"] - 1, variables] = self._cells["value"].to_numpy()
         if self.levels:
             filled = model.panel.in_own_units(model.values(draws))[..., written]
-            paths = to_levels(self.run.sample, paths, filled)
+            paths = to_levels(self.run.sample, paths, filled[rows] if len(filled) > 1 else filled)
         return paths[..., self.chosen].swapaxes(1, 2)
 
     def _dated(self, table: pd.DataFrame) -> pd.DataFrame:
@@ -92,28 +133,31 @@ class Forecast:
                 f"from horizon {broken['horizon'].min()}: explosive draws overflow, or no "
                 "level is known to start from."
             )
+        if notes := [*self._notes, *table.attrs.get("notes", ())]:
+            table.attrs["notes"] = notes
         return table
 
     def bands(self, quantiles: Sequence[float] = QUANTILES) -> pd.DataFrame:
         """The mean averages conditional means, which have no noise from the shocks."""
-        rng, count = self._generator(), 0
         total = np.zeros((len(self.names), self.horizon))
 
-        def compute(draws: Draws) -> Array:
-            nonlocal total, count
-            future = self._future(draws, rng)
-            means = self._reported(conditional_means(future), draws)
-            total, count = total + means.sum(axis=0), count + len(means)
-            return self._reported(future.paths(), draws)
+        def batches() -> Iterator[Array]:
+            for paths, means in self._futures(with_means=True):
+                total[:] += means.sum(axis=0)
+                yield paths.reshape(len(paths), -1)
 
-        axes = {"variable": self.names, "horizon": range(1, self.horizon + 1)}
         with np.errstate(all="ignore"):
-            table = band_table(self.run, axes, compute, quantiles, self._working)
-        exact = [not self.levels or self.run.sample.transforms[i] in _LINEAR for i in self.chosen]
-        table["mean"] = np.where(
-            np.repeat(exact, self.horizon), total.ravel() / count, table["mean"]
-        )
-        return self._dated(table)
+            blocks = by_cell(batches(), self.run.count(), total.size)
+            columns = join_blocks(describe_tamed(b, [*quantiles, *BAND], 1) for b in blocks)
+        band = np.array([columns[f"q{level:g}"] for level in BAND])
+        means = total.ravel() / self.run.count()
+        linear = [not self.levels or self.run.sample.transforms[i] in _LINEAR for i in self.chosen]
+        exact = np.repeat(linear, self.horizon)
+        exact &= sound(means, columns["mean"], columns[LEFT_OUT], band)
+        columns["mean"][exact], columns[LEFT_OUT][exact] = means[exact], 0.0
+        shown = ["mean", *(f"q{level:g}" for level in quantiles), LEFT_OUT]
+        axes = {"variable": self.names, "horizon": range(1, self.horizon + 1)}
+        return self._dated(note_left_out(tidy(axes, {name: columns[name] for name in shown})))
 
     def paths(self) -> pd.DataFrame:
         """The joint draws."""
@@ -123,12 +167,8 @@ class Forecast:
                 f"{count:,} paths make {count * cells:,} rows, and the limit is {MAX_ROWS:,}. "
                 f"Use --draws {max(MAX_ROWS // cells // 2, 1)}, --variable or a shorter horizon."
             )
-        rng = self._generator()
         with np.errstate(all="ignore"):
-            paths = [
-                self._reported(self._future(draws, rng).paths(), draws)
-                for draws in self.run.batches(self._working)
-            ]
+            paths = [found[0] for found in self._futures(with_means=False)]
         axes = {"draw": range(count), "variable": self.names, "horizon": range(1, self.horizon + 1)}
         return self._dated(tidy(axes, {"value": np.concatenate(paths)}))
 
@@ -138,3 +178,8 @@ class Forecast:
         values = sample.levels[sample.lead :] if self.levels else sample.values
         columns = {name: values[:, i] for name, i in zip(self.names, self.chosen, strict=True)}
         return pd.DataFrame(columns | {"date": format_dates(sample.dates)})
+
+    def fixed(self) -> pd.DataFrame:
+        """The `variable` and `date` of each cell that a scenario fixes."""
+        columns = ["variable", "date"]
+        return self._cells[columns] if self._conditioned else pd.DataFrame(columns=columns)

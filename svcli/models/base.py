@@ -1,6 +1,5 @@
 """The one equation of every family: y_t = mean_t + inverse(B0_t) diag(exp(w_t / 2)) e_t."""
 
-from collections.abc import Callable
 from typing import ClassVar
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.random import Generator
 from svcli.arrays import Array
 from svcli.errors import InputError
 from svcli.models import views
+from svcli.models.outlook import Outlook, Sizes, Variances
 from svcli.models.sampler import Sampler
 from svcli.models.system import Future, Identification, System
 from svcli.samplers.fat_tails import SCALES
@@ -136,14 +136,17 @@ class Model(Sampler):
         loadings = inverse * (sd[:, :, None] * self.future_scales(draws, horizon, rng))
         return Future(initial, intercepts, lags, loadings, shocks)
 
-    def conditional_future(
-        self, draws: Draws, horizon: int, rng: Generator, impose: Callable[[Future], Future]
-    ) -> Future:
-        """Under a scenario, which `impose` puts on a future without feedback.
+    def outlook(self, draws: Draws, horizon: int, rng: Generator) -> Outlook:
+        """The law of `future`, with the volatilities and scales left open for a scenario."""
+        intercepts, lags = self.mean.forward(draws, horizon, rng)
+        impact = self.impact.forward(draws, horizon, rng)
+        variances = self.open_variances(draws, self.impact.least_variances(impact))
+        initial = self.values(draws)[:, -self.panel.lags :]
+        return Outlook(initial, intercepts, lags, np.linalg.inv(impact), variances)
 
-        A family with feedback overrides this, through `settle`.
-        """
-        return impose(self.future(draws, horizon, rng))
+    def open_variances(self, draws: Draws, least: Array) -> Variances:
+        sizes = Sizes(self.volatility, self.tails, draws)
+        return Variances(sizes, sizes.laws(draws), least)
 
     def parameters(self) -> dict[str, View]:
         """What `summary` shows."""

@@ -4,7 +4,7 @@ Carriero, Clark and Marcellino, sections 2 and 3. The lags are held in reduced f
 residual of log uncertainty, y = lags + effect u + inverse(A) diag(sqrt(m h)) e.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -23,7 +23,8 @@ from svcli.models.endogenous_dynamics import Dynamics, generalized_responses
 from svcli.models.endogenous_evidence import link_findings
 from svcli.models.endogenous_future import simulate_future
 from svcli.models.findings import Batches, Findings
-from svcli.models.system import Future, Identification, System, permutation, settle
+from svcli.models.outlook import Outlook
+from svcli.models.system import Future, Identification, System, permutation
 from svcli.samplers.fat_tails import SCALES, FatTails
 from svcli.samplers.lag_mean import CoefficientPrior, LagMean, coefficients_in_own_units
 from svcli.samplers.observed_volatility import ObservedVolatility, ObservedVolatilityPrior
@@ -196,10 +197,14 @@ class EndogenousUncertainty(Model):
         )  # fmt: skip
         return np.asarray(responses * self.panel.scale[:, None] * sizes[:, None, None])
 
+    def _least_variances(self) -> Array:
+        """The floor under the idiosyncratic variances, at the last m."""
+        return np.asarray(self.volatility.floor * np.exp(-self.volatility.observed[-1]))
+
     def _future_inputs(self, draws: Draws, horizon: int, rng: Generator) -> list[Array]:
         """The initial rows, the intercepts, the idiosyncratic sds and the standard normals."""
         intercepts, _ = self.mean.forward(draws, horizon, rng)
-        least = self.volatility.floor * np.exp(-self.volatility.observed[-1])  # at the last m
+        least = self._least_variances()
         sds = np.sqrt(np.maximum(np.exp(self.volatility.forward(draws, horizon, rng)), least))
         sds *= np.sqrt(self.tails.forward(draws, horizon, rng)) if self.tails else 1.0
         normals = rng.standard_normal((count_draws(draws), horizon, self.panel.size))
@@ -208,13 +213,19 @@ class EndogenousUncertainty(Model):
     def future(self, draws: Draws, horizon: int, rng: Generator) -> Future:
         return simulate_future(self._dynamics(draws), *self._future_inputs(draws, horizon, rng))
 
-    def conditional_future(
-        self, draws: Draws, horizon: int, rng: Generator, impose: Callable[[Future], Future]
-    ) -> Future:
-        law = self._dynamics(draws)
-        initial, intercepts, sds, normals = self._future_inputs(draws, horizon, rng)
-        free = Future(initial, intercepts, law.lags[:, None], law.loadings(sds), normals)
-        return settle(free, lambda paths: law.loadings(sds * np.exp(0.5 * paths[..., -1:])), impose)
+    def outlook(self, draws: Draws, horizon: int, rng: Generator) -> Outlook:
+        law, last = self._dynamics(draws), self.panel.size - 1
+        shape = count_draws(draws), 1, last
+        variances = self.open_variances(draws, np.broadcast_to(self._least_variances(), shape))
+        largest = float(np.abs(self.volatility.observed).max()) + _WIDEST_LOG_RANGE
+        return Outlook(
+            self.values(draws)[:, -self.panel.lags :],
+            *self.mean.forward(draws, horizon, rng),
+            np.pad(law.mixing[:, None], [(0, 0), (0, 0), (0, 1), (0, 1)]),
+            replace(variances, members=np.full(shape, last), largest=largest),
+            fixed=law.loadings(np.zeros(shape)),
+            drivers=1,
+        )
 
     def parameters(self) -> dict[str, View]:
         panel = self.panel

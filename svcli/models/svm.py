@@ -1,6 +1,5 @@
 """The SV-in-mean VAR with time-varying classification (Davidson, Hou and Koop)."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import combinations
 
@@ -12,6 +11,7 @@ from svcli.errors import InputError
 from svcli.kernels.markov import by_regime
 from svcli.models.base import Model
 from svcli.models.citations import DAVIDSON_HOU_KOOP
+from svcli.models.outlook import Outlook
 from svcli.models.svm_dynamics import Dynamics, Inputs
 from svcli.models.svm_spec import UncertaintySpec, read_blocks
 from svcli.models.system import Future, Identification, System
@@ -267,11 +267,11 @@ class UncertaintyVar(Model):
     def future(self, draws: Draws, horizon: int, rng: Generator) -> Future:
         return self._dynamics(draws).simulate(self._future_inputs(draws, horizon, rng), rng)[0]
 
-    def conditional_future(
-        self, draws: Draws, horizon: int, rng: Generator, impose: Callable[[Future], Future]
-    ) -> Future:
-        inputs = self._future_inputs(draws, horizon, rng)
-        return self._dynamics(draws).conditioned(inputs, impose, rng)
+    def outlook(self, draws: Draws, horizon: int, rng: Generator) -> Outlook:
+        own = super().outlook(draws, horizon, rng)
+        members = self.panel.size + self.classification.forward(draws, horizon, rng)
+        variances = replace(own.variances, members=members, floors_total=True)
+        return self._dynamics(draws).with_common(replace(own, variances=variances), draws[COMMON])
 
     def paths(self) -> dict[str, View]:
         own = View(self.panel.names, lambda draws: np.exp(0.5 * draws["log_variance"]))

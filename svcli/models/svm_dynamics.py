@@ -1,13 +1,13 @@
 """The variables and the common log-variances of the SV-in-mean VAR as one system, x = (y, h)."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
 
 from svcli.arrays import Array
-from svcli.models.system import Future, settle
+from svcli.models.outlook import Outlook
+from svcli.models.system import Future
 from svcli.samplers.classification import common_of
 
 # Feedback can make a simulated h and y drive each other to overflow; no data come near this.
@@ -100,25 +100,16 @@ class Dynamics:
             y = np.hstack([now, y[:, :-size]])
         return Future(initial, intercepts, self.lags[:, None], loadings, shocks, True), common
 
-    def conditioned(
-        self, inputs: Inputs, impose: Callable[[Future], Future], rng: Generator
-    ) -> Future:
-        """A future of x under a scenario."""
-        (count, steps, size), blocks = inputs.members.shape, self.sizes[1]
+    def with_common(self, own: Outlook, common: Array) -> Outlook:
+        """The outlook of x, from that of the variables without h, and h's past (D, any, G)."""
+        count, (size, blocks) = len(self.lags), self.sizes
         lags, exposure = self.joint()
         depth = lags.shape[2] // (size + blocks)
         initial = np.zeros((count, depth, size + blocks))
-        for past, columns in ((inputs.values, slice(size)), (inputs.common, slice(size, None))):
+        for past, columns in ((own.initial, slice(size)), (common, slice(size, None))):
             initial[:, -past.shape[1] :, columns] = past[:, -depth:]
-        loadings = np.zeros((count, steps, size + blocks, size + blocks))
-        loadings[..., size:] = (exposure @ np.linalg.cholesky(self.covariance))[:, None]
-        intercepts = np.pad(inputs.intercepts, [(0, 0), (0, 0), (0, blocks)])
-        shocks = rng.standard_normal((count, steps, size + blocks))
-
-        def loadings_along(paths: Array) -> Array:
-            common = paths[..., size:].clip(-_LARGEST, _LARGEST)
-            loadings[:, :, :size, :size] = inputs.loadings * inputs.common_sds(common, slice(None))
-            return loadings
-
-        free = Future(initial, intercepts, lags[:, None], loadings, shocks)
-        return settle(free, loadings_along, impose)
+        unit = np.pad(own.unit, [(0, 0), (0, 0), (0, blocks), (0, blocks)])
+        unit[..., size:] = (exposure @ np.linalg.cholesky(self.covariance))[:, None]
+        intercepts = np.pad(own.intercepts, [(0, 0), (0, 0), (0, blocks)])
+        variances = replace(own.variances, largest=_LARGEST)
+        return Outlook(initial, intercepts, lags[:, None], unit, variances, drivers=blocks)

@@ -1,14 +1,11 @@
 """What analysis sees of a batch of draws: a linear system, and its law past the sample."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from svcli.arrays import Array
 from svcli.errors import InputError, listing, suggestion
-
-_SCENARIO_ROUNDS = 4
 
 
 @dataclass(frozen=True)
@@ -126,16 +123,3 @@ class Future:
         """(D, H, n), in the panel's units."""
         inputs = self.intercepts[..., None] + self.loadings @ self.shocks[..., None]
         return propagate(self.lags, inputs, inputs.shape[1], self.initial[..., None])[..., 0]
-
-
-def settle(
-    free: Future, loadings_along: Callable[[Array], Array], impose: Callable[[Future], Future]
-) -> Future:
-    """A scenario for a model that is linear only given its variances, which depend on the path.
-
-    Each round imposes it on the same shocks, with the loadings along the round before's paths.
-    """
-    future = free
-    for _ in range(_SCENARIO_ROUNDS):
-        future = impose(replace(free, loadings=loadings_along(future.paths())))
-    return future

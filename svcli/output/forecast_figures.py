@@ -1,5 +1,6 @@
 """Figures of forecasts and of their scores."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -16,7 +17,9 @@ def fan(forecast: "Forecast", table: pd.DataFrame, shade: pd.Series | None = Non
     history = forecast.history()
     units = None if forecast.levels else figures.units(forecast.run)
     title = f"Forecasts from {history['date'].iloc[-1]}" + ", in levels" * forecast.levels
-    return plots.fan_chart(history, table, title=title, units=units, shade=shade)
+    if forecast.condition:
+        title += f", given the scenario {Path(forecast.condition).name}"
+    return plots.fan_chart(history, table, forecast.fixed(), title=title, units=units, shade=shade)
 
 
 def _with_panels(table: pd.DataFrame, title: str) -> tuple[pd.DataFrame, str]:

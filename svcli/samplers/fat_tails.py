@@ -6,6 +6,7 @@ The state holds the squared scales. With a constant covariance a date has one fo
 import math
 from abc import abstractmethod
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from numpy.random import Generator
@@ -20,6 +21,7 @@ SCALES = "error_scale_squared"
 SHARED = "scale_group"
 SMALLEST_OUTLIER = 2
 _HELD_SWEEPS = 50
+_TABLE, _FARTHEST = (40, 300), 15.0  # the cells of `_student_table`, and its largest normal
 _log_gamma = np.vectorize(math.lgamma)
 _PER_YEAR = {"annual": 1, "quarterly": 4, "monthly": 12, "weekly": 52, "daily": 260}
 _YEARS_BETWEEN, _YEARS_OF_PRIOR = 4.0, 10.0  # Carriero, Clark, Marcellino and Mertens (2024)
@@ -47,6 +49,10 @@ class FatTails(Part):
     @abstractmethod
     def _simulate(self, parameter: Array, rng: Generator) -> Array:
         """A squared scale for each element."""
+
+    @abstractmethod
+    def from_normals(self, draws: Draws, normals: Array) -> Array:
+        """The squared scales that have the same ranks in their law as `normals` (D, H, n|1)."""
 
     @abstractmethod
     def draw_scales(self, state: State, squares: Array, rng: Generator) -> Array:
@@ -88,6 +94,18 @@ class FatTails(Part):
         return {"error_scale": View(self.labels, lambda draws: np.sqrt(draws[SCALES]))}
 
 
+@cache
+def _student_table() -> Array:
+    """Log squared scales by sqrt(2 / nu), from 0 to 1, and by the normal of the same rank."""
+    from scipy.special import gammainccinv, gammaincinv, ndtr
+
+    half = np.linspace(0.0, 1.0, _TABLE[0] + 1)[1:, None] ** -2.0
+    normals = np.linspace(-_FARTHEST, _FARTHEST, _TABLE[1] + 1)
+    low, high = ndtr(normals[normals < 0]), ndtr(-normals[normals >= 0])
+    gammas = np.hstack([gammainccinv(half, low), gammaincinv(half, high)])
+    return np.vstack([np.zeros(len(normals)), np.log(half / gammas)])
+
+
 class StudentTails(FatTails):
     """Squared scales are IG(nu / 2, nu / 2), and nu - 2 has a gamma prior."""
 
@@ -98,6 +116,19 @@ class StudentTails(FatTails):
 
     def _simulate(self, parameter: Array, rng: Generator) -> Array:
         return np.asarray(parameter / rng.chisquare(parameter))
+
+    def from_normals(self, draws: Draws, normals: Array) -> Array:
+        """Interpolated, since the exact quantile is fifty times slower."""
+        table = _student_table()
+        rows = np.sqrt(2.0 / draws[self.key])[:, None].clip(max=1.0 - 1e-9) * _TABLE[0]
+        columns = (0.5 + 0.5 * normals / _FARTHEST).clip(0.0, 1.0 - 1e-9) * _TABLE[1]
+        row, column = rows.astype(int), columns.astype(int)
+        at, along = row * table.shape[1] + column, columns - column
+        low, high = (
+            table.take(start) * (1.0 - along) + table.take(start + 1) * along
+            for start in (at, at + table.shape[1])
+        )
+        return np.asarray(np.exp(low + (rows - row) * (high - low)))
 
     def _move(
         self, state: State, fit: Callable[[Array], Array], step: float, rng: Generator
@@ -154,6 +185,16 @@ class Outliers(FatTails):
     def _simulate(self, parameter: Array, rng: Generator) -> Array:
         sizes = rng.choice(self._sizes[1:], parameter.shape)
         return np.where(rng.random(parameter.shape) < parameter, sizes, 1.0)
+
+    def from_normals(self, draws: Draws, normals: Array) -> Array:
+        from scipy.special import ndtr, ndtri
+
+        probability, scales = draws[self.key], np.ones(normals.shape)
+        high = np.flatnonzero(normals > -ndtri(probability.max()))
+        draw, step, shock = np.unravel_index(high, normals.shape)
+        rarity = np.minimum(ndtr(-normals[draw, step, shock]) / probability[draw, shock], 1.0)
+        scales.put(high, self._sizes[::-1][(rarity * (len(self._sizes) - 1)).astype(int)])
+        return scales
 
     def draw_scales(self, state: State, squares: Array, rng: Generator) -> Array:
         return draw_outlier_scales(rng, squares, self.members, self._sizes, state[self.key])
