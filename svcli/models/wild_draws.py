@@ -7,6 +7,7 @@ from svcli.arrays import Array
 BAND = (16.0, 50.0, 84.0)  # the percentiles that a mean is judged by, whichever are shown
 _FENCES = (20.0, 14.0, 10.0, 7.0, 5.0, 3.5, 2.5, 2.0, 1.5)  # from the median, in half-bands
 _PULL = 0.25  # how far, in half-bands, the draws past the first fence may move a sound mean
+_PULL_ON_PARTS = 0.04  # less, or a stack by date would show a step where draws are first left out
 _ROUNDING = 100  # a band narrower than this many rounding errors is a point
 
 
@@ -40,7 +41,8 @@ def tamed_means(draws: Array, band: Array) -> tuple[Array, Array]:
         tamed = np.where(kept[:, None], draws[rows], 0).sum(axis=2, dtype=float) / count[:, None]
         faulty = _outside(means[rows], band[:, rows], slack[rows])
         if fence == _FENCES[0]:
-            faulty |= np.abs(tamed - means[rows]) > _PULL * half[rows].max(axis=1, keepdims=True)
+            pull = _PULL if draws.shape[1] == 1 else _PULL_ON_PARTS
+            faulty |= np.abs(tamed - means[rows]) > pull * half[rows].max(axis=1, keepdims=True)
         chosen = faulty.any(axis=1) & (count > 0)
         rows, distance = rows[chosen], distance[chosen]
         means[rows], left_out[rows] = tamed[chosen], draws.shape[2] - count[chosen]

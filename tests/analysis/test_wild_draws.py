@@ -90,3 +90,10 @@ def test_a_backtests_forecast_is_the_mean_unless_one_draw_owns_it():
     values[1, 0] = 1e6
     found = point_forecasts(np.array([0.01, 2000.0]), values)
     np.testing.assert_allclose(found, [0.01, values[1, 1:].mean()])
+
+
+def test_a_slowly_exploding_draw_makes_no_step_in_a_stack():
+    draws = np.tile(noise(2, 1000), (500, 1, 1))
+    draws[:, 0, 0] = 1.02 ** np.arange(500)
+    means, _ = tamed_means(draws, np.percentile(draws, BAND, axis=2))
+    assert np.abs(np.diff(means, axis=0)).max() < 0.05
