@@ -25,6 +25,7 @@ def _features(model, state, extra):
                 [np.tanh(x**k).mean() for x in paths for k in (1, 2)]
             )
     values |= extra(model, state) if extra else {}
+    values["floor"] = np.log1p(_floor_penalty(model, state))
     values["shocks"] = model.shocks(state) * np.sqrt(model.precision(state))
     values["shocks' size"] = np.tanh(values["shocks"] ** 2).mean(axis=-1)
     values["shocks' size overall"] = values["shocks' size"].mean()

@@ -68,8 +68,11 @@ class WalkVolatility(Volatility):
         self._cosines = slow_cosines(panel.periods)
 
     def start(self, rng: Generator) -> State:
-        """At the whole sample's variances: a training sample's may be far from all later ones."""
-        return self.drift.start(rng) | {self.drift.level: np.log(self.panel.ar_variances)}
+        """Near the whole sample's variances: a training sample's may be far from all later ones."""
+        drift = self.drift
+        state = drift.start(rng) | {drift.level: np.log(self.panel.ar_variances)}
+        state[drift.factors] /= max(np.abs(drift.path(state).T - state[drift.level]).max(), 1.0)
+        return state
 
     def draw_prior(self, rng: Generator) -> State:
         return self.drift.draw_prior(rng)
@@ -87,7 +90,8 @@ class WalkVolatility(Volatility):
                 draw_walk_block(
                     rng, squares[block.states], block.mean, self.prior.initial_variance,
                     block.basis, block.scale_root, block.degrees, persistence[block.factors],
-                    self._cosines, state[drift.level][block.states], root, state[drift.factors][block.factors],
+                    self._cosines, state[drift.level][block.states], root,
+                    state[drift.factors][block.factors],
                 )  # fmt: skip
             drift.put_roots(state, roots)
         drift.draw_persistence(state, rng)

@@ -14,6 +14,7 @@ from svcli.runs.backtest_file import COLD, FAILED, WARM, Backtest
 from svcli.runs.execution import Execution
 from svcli.runs.hdf5 import Writer
 from svcli.runs.merge import merge
+from svcli.runs.plan import Plan
 from svcli.runs.schedule import Schedule
 from tests.building import noise
 from tests.forecasting.backtesting import SCHEDULE, assert_same, run, small_model
@@ -130,7 +131,9 @@ def test_a_failed_origin_loses_no_other(tmp_path):
 def test_a_failed_warm_start_is_tried_again_cold():
     model, schedule = small_model(), SCHEDULE
     known, actuals = schedule.known_at(model.sample, 40), schedule.actuals(model.sample, 40)
-    task = origin.Task(model.spec, schedule, 40, known, actuals, {}, None)
+    task = origin.Task(
+        model.spec, Plan.first(model.spec.sampler), schedule, 40, known, actuals, {}, None
+    )
     cold = origin.run_origin(task)
     broken = [state | {"impact": state["impact"] * 0} for state in cold.states]
     again = origin.run_origin(replace(task, states=broken))

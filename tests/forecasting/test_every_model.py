@@ -7,6 +7,7 @@ import pytest
 
 from svcli.models.registry import FAMILIES
 from svcli.runs.origin import Task, run_origin
+from svcli.runs.plan import Plan
 from svcli.runs.schedule import Schedule
 from svcli.runs.warm_start import time_axes
 from tests.building import noise
@@ -27,7 +28,16 @@ def test_white_noise_is_forecast_in_its_own_units_after_a_warm_start(name, windo
     keys = {"model": name, "sampler": {"chains": 1, "warmup": 25, "draws": 15}} | KEYS.get(name, {})
     model = small_model((noise(125, 4) + MEANS) * UNITS, **keys)
     schedule = Schedule(120, 121, (1, 3), window=window, rewarm=5)
-    task = Task(model.spec, schedule, 0, model.sample, np.empty(0), time_axes(model), None)
+    task = Task(
+        model.spec,
+        Plan.first(model.spec.sampler),
+        schedule,
+        0,
+        model.sample,
+        np.empty(0),
+        time_axes(model),
+        None,
+    )
     for origin in schedule.origins:
         known = schedule.known_at(model.sample, origin)
         actuals = schedule.actuals(model.sample, origin)

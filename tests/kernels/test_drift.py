@@ -1,11 +1,19 @@
 """The kernels of drifting states, against dense versions."""
 
 import numpy as np
+import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy import linalg, stats
 
-from svcli.kernels import drift_covariance, drift_design, drift_filter, products, walk_paths
+from svcli.kernels import (
+    drift_covariance,
+    drift_design,
+    drift_filter,
+    products,
+    walk_covariance,
+    walk_paths,
+)
 from svcli.runs.chain import make_generator
 
 seeds, sizes = st.integers(0, 2**32), st.integers(1, 5)
@@ -180,3 +188,49 @@ def test_the_density_of_log_variances_and_its_slope(size, rank, periods, persist
     numeric = [(dense(point + h) - dense(point - h)) / 2e-6 for h in 1e-6 * np.eye(len(point))]
     np.testing.assert_allclose(density, dense(point), rtol=1e-9, atol=1e-9)
     np.testing.assert_allclose(np.r_[level_slope, slopes.ravel()], numeric, atol=1e-5)
+
+
+@given(st.integers(0, 10**6), st.integers(1, 3))
+def test_the_density_of_a_square_root_and_its_gradient(seed, rank):
+    rng = make_generator(seed)
+    squares, basis = rng.random((3, 5)), 0.3 * rng.normal(size=(3, rank))
+    fast, scale_root = rng.normal(size=(rank, 5)), lower_root(rng, rank)
+    root = np.eye(rank) + 0.2 * rng.normal(size=(rank, rank))
+
+    def plain(root):
+        logs, covariance = basis @ root @ fast, root @ root.T
+        prior = stats.invwishart.logpdf(covariance, 6.0, scale_root @ scale_root.T)
+        return prior + np.linalg.slogdet(root)[1] - 0.5 * (logs + squares * np.exp(-logs)).sum()
+
+    known = squares, basis, fast, scale_root, 6.0 + rank
+    density, gradient = walk_covariance.root_density(*known, root)
+    doubled = walk_covariance.root_density(*known, 2 * root)[0]
+    assert doubled - density == pytest.approx(plain(2 * root) - plain(root))
+    steps = 1e-6 * np.eye(rank * rank).reshape(-1, rank, rank)
+    slopes = [(plain(root + step) - plain(root - step)) / 2e-6 for step in steps]
+    np.testing.assert_allclose(gradient.ravel(), slopes, rtol=1e-4, atol=1e-4)
+
+
+@pytest.mark.parametrize(("degrees", "right"), [(7.0, True), (5.0, False)])
+def test_the_move_of_a_walks_covariance_keeps_exact_draws_exact(degrees, right):
+    rng, periods, level = make_generator(0), 40, np.zeros(3)
+    scale_root, cosines = 0.5 * np.eye(3), walk_covariance.slow_cosines(periods)
+    np.testing.assert_allclose(cosines @ cosines.T, np.eye(4), atol=1e-12)
+    changes = []
+    for _ in range(1500):
+        root = drift_covariance.draw_wishart_root(rng, scale_root @ scale_root.T, 7.0)
+        factors = root @ rng.standard_normal((3, periods)).cumsum(axis=1)
+        squares = np.exp(factors) * rng.standard_normal(factors.shape) ** 2
+
+        def features(root=root, factors=factors, squares=squares):
+            steps, ratios = np.diff(factors) ** 2, squares * np.exp(-factors)
+            return np.tanh(np.r_[3 * root.ravel(), 9 * steps.mean(axis=1), ratios.mean(axis=1)])
+
+        before = features()
+        walk_covariance.move_walk_covariance(
+            rng, squares, np.eye(3), scale_root, degrees, 1.0, cosines, level, root, factors
+        )
+        changes.append(features() - before)
+    assert np.mean(np.array(changes)[:, 0] != 0) > 0.8
+    scores = np.mean(changes, axis=0) / (np.std(changes, axis=0) + 1e-9) * np.sqrt(len(changes))
+    assert (np.abs(scores).max() < 4.0) == right

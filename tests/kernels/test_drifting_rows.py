@@ -58,16 +58,16 @@ def test_the_expansion_is_that_of_the_dense_density(seed, size, periods):
     np.testing.assert_allclose(lower, np.tril(curvature[np.ix_(cells, cells)]), atol=1e-9)
 
 
-SHAPE, SCALE, FLOOR = 3.0, 0.3, np.array([0.15, 0.05])
+SHAPE, SCALE, FLOOR = 3.0, 0.3, np.array([0.4, 0.1])
 
 
 def largest_shift(move, count=1500, periods=5, repeats=4, floor=FLOOR):
     """A move that is right leaves exact draws of the joint distribution exact: the largest |z|."""
     rng, mean, variance = make_generator(0), np.eye(2), np.array([0.5, 1.0])
-    drifts = SCALE / rng.gamma(SHAPE, size=(20 * count, 2, 2))
+    drifts = SCALE / rng.gamma(SHAPE, size=(100 * count, 2, 2))
     steps = rng.normal(0.0, np.sqrt(drifts)[:, :, None], (len(drifts), 2, periods, 2))
     steps[:, :, 0] = rng.normal(mean, np.sqrt(variance), drifts.shape)
-    paths, precision = steps.cumsum(axis=2), rng.lognormal(size=(2, periods))
+    paths, precision = steps.cumsum(axis=2), rng.lognormal(size=(2, periods)) * [[2], [0.1]]
     penalties = (paths**2 @ FLOOR * precision).sum(axis=(1, 2)) / 2
     kept = np.flatnonzero(rng.standard_exponential(len(paths)) > penalties)[:count]
     paths, drifts = paths[kept], drifts[kept]
@@ -81,6 +81,7 @@ def largest_shift(move, count=1500, periods=5, repeats=4, floor=FLOOR):
             np.diff(paths, axis=2) ** 2,
             fits.mean(axis=2),
             np.log(10 * drifts),
+            (paths**2 @ FLOOR * precision).sum(axis=(1, 2)) / 10,
         )
         return np.tanh(np.hstack([part.reshape(count, -1) for part in parts]))
 

@@ -55,7 +55,7 @@ def test_it_fails_without_the_prior_mean_of_the_weights(monkeypatch):
         return exact(centred, *known)
 
     monkeypatch.setattr(IndexWeights, "draw_with_scale", careless)
-    assert_wrong(MODELS["mai"](), chains=40, length=5, reference=300)
+    assert_wrong(MODELS["mai"](), chains=120, length=5, reference=900)
 
 
 def test_the_joint_move_has_the_density_of_a_loading_and_a_weight_on_a_grid():

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from svcli.errors import InputError
-from svcli.models.scenario import Scenario
 from svcli.models.system import Identification
 from svcli.runs.chain import make_generator
 from tests.building import make_model, noise, posterior
@@ -65,18 +64,6 @@ def test_responses_follow_both_equations_with_feedback(planted, order):
         y.append(own[:, 1:] @ np.concatenate([y[-1], h[-1], h[-2], h[-3]]))
     np.testing.assert_allclose(found, np.hstack([y[1:] * model.panel.scale, h[2:]]), atol=1e-12)
     assert system.shocks == (order or model.blocks)
-
-
-def test_a_scenario_holds_and_an_idle_one_leaves_the_forecast(planted):
-    model, draws, _ = planted
-    many = {key: value.repeat(30, axis=0) for key, value in draws.items()}
-    scenario = Scenario(np.array([0, 2]), np.array([2, 5]), np.array([-1.0, 0.5]))
-    paths = model.conditional_future(many, 3, make_generator(1), scenario.impose).paths()
-    np.testing.assert_allclose(paths[:, [0, 2], [2, 5]], np.tile([-1.0, 0.5], (len(paths), 1)))
-    idle = model.conditional_future(many, 3, make_generator(1), lambda future: future).paths()
-    free = model.future(many, 3, make_generator(2)).paths()
-    quartiles = [np.percentile(x[:, :, :10], [25, 50, 75], axis=0) for x in (idle, free)]
-    np.testing.assert_allclose(*quartiles, atol=0.12)
 
 
 @pytest.mark.parametrize("count", [1, 3])

@@ -10,7 +10,7 @@ from tests.joint_distribution import assert_right, assert_wrong
 LAW = {"persistence_mean": 0.5, "persistence_sd": 0.4}
 COEFFICIENTS = {"drift": 0.4, "degrees": 9, "initial_variance": 0.5, **LAW}
 IMPACT = {"drift": 1.5, "degrees": 4, **LAW}
-VOLATILITY = {"drift": 0.4, "degrees": 5, "initial_variance": 0.5, **LAW}
+VOLATILITY = {"drift": 0.4, "degrees": 5, "initial_variance": 0.5, "floor": 0.05, **LAW}
 CONSTANT = {"own": 0.1, "other": 0.05, "intercept_variance": 0.5}
 RANKS = {"coefficients": 2, "impact": 2, "volatility": 2}
 SHORT = {"chains": 70, "length": 12, "reference": 700}
@@ -62,6 +62,7 @@ def flat(values):
         ("prior subspace, ar1", drift_regression, "draw_drifting_block", 9, np.ones_like),
         ("estimated subspace", drift_regression, "draw_loadings", 6, flat),
         ("estimated, ar1", walk_volatility, "draw_walks", 5, lambda _: 1.0),
+        ("cvar-sv", walk_volatility, "draw_walk_block", 8, lambda cosines: 3 * cosines),
         ("ar-sv", walk_volatility, "draw_walk_block", 3, lambda variance: 100 * variance),
     ],
 )

@@ -1,12 +1,14 @@
 import pytest
 
-from svcli.samplers import ar1_volatility, free_impact, regression, triangular_impact
+from svcli.samplers import ar1_volatility, free_impact, regression, scaled_impact, triangular_impact
 from tests.building import make_model, noise
 from tests.joint_distribution import assert_right, assert_wrong
 
 COEFFICIENTS = {"scale": 0.1, "intercept_variance": 0.5, "own_mean": 0.3}
 VOLATILITY = {"persistence_mean": 0.6, "persistence_sd": 0.3, "max_persistence": 0.9}
 VOLATILITY["variance_scale"] = 1.5  # wide enough for six dates to move the paths
+PAPER = {"units": "series", "scale_variance": 0}
+OUTLIERS = {"type": "outliers", "probability": 0.2, "weight": 10, "largest": 4}
 
 
 def tiny(model, coefficients=COEFFICIENTS, volatility=VOLATILITY, **priors):
@@ -15,7 +17,16 @@ def tiny(model, coefficients=COEFFICIENTS, volatility=VOLATILITY, **priors):
 
 
 def order_invariant():
-    return tiny("oi-var-sv")
+    return tiny("oi-var-sv", impact={"scale_variance": 0.5})
+
+
+def as_in_the_paper():
+    return tiny("oi-var-sv", volatility=VOLATILITY | {"floor": 0}, impact=PAPER)
+
+
+def high_floor(model="oi-var-sv", errors="normal"):
+    priors = {"coefficients": COEFFICIENTS, "volatility": VOLATILITY | {"floor": 0.4}}
+    return make_model(model, noise(5, 2) * [1, 3], priors=priors, errors=errors)
 
 
 def triangular():
@@ -30,9 +41,38 @@ def fewer_volatilities():
     return tiny({"type": "oi-var-sv", "volatilities": 2}, coefficients, volatility, impact=impact)
 
 
-@pytest.mark.parametrize("build", [order_invariant, triangular, fewer_volatilities])
+@pytest.mark.parametrize(
+    "build", [order_invariant, as_in_the_paper, triangular, fewer_volatilities]
+)
 def test_the_sweep_keeps_the_joint_distribution(build):
     assert_right(build(), chains=100, length=15, reference=1000)
+
+
+@pytest.mark.parametrize("model", ["oi-var-sv", "cs-var-sv"])
+def test_it_holds_under_a_high_floor(model):
+    assert_right(high_floor(model, OUTLIERS), chains=80, reference=500)
+
+
+@pytest.mark.parametrize("term", ["offsets", "floor_precisions"])
+def test_it_fails_without_a_term_of_the_floor(monkeypatch, term):
+    model = high_floor()
+    monkeypatch.setattr(model.impact, term, lambda _: 0.0)
+    assert_wrong(model, chains=80)
+
+
+def test_it_fails_without_the_prior_of_the_rows_scales(monkeypatch):
+    exact = scaled_impact.draw_row_shifts
+    monkeypatch.setattr(
+        scaled_impact, "draw_row_shifts", lambda *known: exact(*known[:-1], -known[-1])
+    )
+    assert_wrong(order_invariant())
+
+
+def test_it_fails_if_the_scaled_rows_ignore_the_level(monkeypatch):
+    model = order_invariant()
+    exact = model.volatility.level_terms
+    monkeypatch.setattr(model.volatility, "level_terms", lambda state: (exact(state)[0], 0.0))
+    assert_wrong(model)
 
 
 def test_it_holds_with_every_block_cut_to_pieces(monkeypatch):
@@ -73,7 +113,7 @@ def test_it_fails_without_the_prior_of_the_level_in_the_rescaling(monkeypatch):
     monkeypatch.setattr(
         free_impact, "draw_row_shifts", lambda *known: exact(*known[:-1], 0 * known[-1])
     )
-    assert_wrong(order_invariant())
+    assert_wrong(as_in_the_paper())
 
 
 def test_it_fails_without_the_prior_of_the_triangular_rows(monkeypatch):
