@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 DATA_DIR ?= ../shared/data
 export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: install demo test lint replicate bench wheel-check docs
+.PHONY: install demo test lint replicate bench soak wheel-check docs
 
 install: $(VENV)/.installed
 
@@ -33,12 +33,15 @@ lint: $(VENV)/.developing
 test: lint
 	$(BIN)/pytest -q -n 2
 
-# ONLY=name picks studies or benchmarks.
+# ONLY=name picks studies or benchmarks, and ONLY=0..15 specs of the soak.
 replicate: $(VENV)/.developing
 	$(BIN)/python -m replications --data-dir $(DATA_DIR) $(ONLY)
 
 bench: $(VENV)/.developing
 	$(BIN)/python -m benchmarks --data-dir $(DATA_DIR) $(ONLY)
+
+soak: $(VENV)/.developing
+	$(BIN)/python -m soak $(ONLY)
 
 wheel-check:
 	tests/check_install.sh $(PYTHON)

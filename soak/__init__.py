@@ -1,0 +1,1 @@
+"""Random everyday specs of every family, fitted and read as an economist would."""
