@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 import svcli
-from soak.economies import PER_YEAR, TRENDING
+from soak.economies import TRENDING
 from soak.specs import Case
+from svcli.data.dates import PERIODS_A_YEAR
 
 _BANDS = (5, 16, 50, 84, 95)
 NOT_CONVERGED = "not converged"
@@ -44,7 +45,7 @@ def _run_faults(case: Case, folder: Path) -> Iterator[str]:
     run = svcli.fit(case.spec, folder / "run.h5", data=case.data, force=True)
     if not run.verdict().startswith("Converged"):
         yield NOT_CONVERGED
-    run, year = svcli.open_run(run.path, draws=500), PER_YEAR[case.frequency]
+    run, year = svcli.open_run(run.path, draws=500), PERIODS_A_YEAR[case.frequency]
     sds = run.vol().groupby("series")["q50"]
     if (sds.min() < 1e-3 * sds.max()).any():
         yield "a volatility collapses"

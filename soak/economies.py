@@ -6,7 +6,6 @@ import pandas as pd
 from svcli.data.loading import read_table
 from svcli.spec.data import Source
 
-PER_YEAR = {"annual": 1, "quarterly": 4, "monthly": 12, "weekly": 52}
 _US = {
     "output": "INDPRO", "jobs": "PAYEMS", "income": "RPI", "prices": "PCEPI", "money": "M2SL",
     "oil": "OILPRICEx", "jobless": "UNRATE", "bond": "GS10", "rate": "FEDFUNDS",

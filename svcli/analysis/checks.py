@@ -12,7 +12,7 @@ from svcli.analysis.convergence import explosive_share
 from svcli.analysis.heteroskedasticity import FEWEST_DATES
 from svcli.analysis.residuals import Standardized, held_constant, spread_draws, standardized_shocks
 from svcli.analysis.shocks import Shocks
-from svcli.data.dates import frequency_name
+from svcli.data.dates import periods_a_year
 from svcli.data.transforms import INTEGRATION_ORDER
 from svcli.errors import listing
 from svcli.kernels.stability import growth_rate
@@ -26,7 +26,6 @@ from svcli.samplers.parts import Draws
 OK = "ok"
 
 _LEVEL = 0.01  # of each residual check, shared among the shocks
-_PER_YEAR = {"annual": 1, "quarterly": 4, "monthly": 12, "weekly": 52, "daily": 260}
 _FEWEST_LAGS, _MOST_LAGS = 4, 12
 _DRAWS = 200
 _DOUBLING_YEARS = 5
@@ -53,10 +52,6 @@ class Check:
         return table
 
 
-def _per_year(run: Run) -> int:
-    return _PER_YEAR[frequency_name(run.sample.dates)]
-
-
 def _for_tails(model: Model, shock: str) -> str:
     if not isinstance(model.mean, ConstantMean):
         return "End the sample before such dates, or use cvar-sv with `errors: outliers`."
@@ -79,7 +74,8 @@ def _residuals(run: Run) -> Check:
         )
 
     def autocorrelation(shock: Standardized) -> float:
-        lags = min(max(_per_year(run), _FEWEST_LAGS), _MOST_LAGS, len(shock.dates) // 5)
+        year = periods_a_year(run.sample.dates)
+        lags = min(max(year, _FEWEST_LAGS), _MOST_LAGS, len(shock.dates) // 5)
         return shock.autocorrelation(lags)
 
     tests = [
@@ -126,7 +122,8 @@ def _roots(run: Run) -> Check:
         for draws in spread_draws(run, _DRAWS)
         for lags in shocks.system(draws, last).lags
     ]
-    doubling = np.mean(np.array(rates) * _DOUBLING_YEARS * _per_year(run) > math.log(2.0))
+    periods = _DOUBLING_YEARS * periods_a_year(run.sample.dates)
+    doubling = np.mean(np.array(rates) * periods > math.log(2.0))
     share = explosive_share(run)[0]
     levels = not all(INTEGRATION_ORDER[transform] for transform in run.sample.transforms)
     growing = share > _MOST_GROWING and not levels

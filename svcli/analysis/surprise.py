@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from svcli.arrays import Array
-from svcli.data.dates import format_date, frequency_name
+from svcli.data.dates import format_date, frequency_name, periods_a_year
 from svcli.data.sample import Sample
 from svcli.models.scenario import Scenario
 from svcli.runs.chain import FUTURES_STREAM, make_generator
@@ -19,7 +19,6 @@ _VERDICTS = ((0.1, "ordinary"), (0.02, "unusual"), (_EXTREME, "very unusual"), (
 _NEAR, _FAR = 3.0, 6.0  # from the median forecast, in halves of its 68% band
 _TINY = 0.03  # of a series' typical size
 _GROWTH = ("dlog", "d2log", "dpct", "yoy")
-_A_YEAR = {"quarterly": 4, "monthly": 12, "weekly": 52}
 
 
 def _free_cells(run: Run, scenario: Scenario, seed: int) -> Array:
@@ -129,7 +128,7 @@ def _mistake(sample: Sample, variable: int, cells: pd.DataFrame) -> str | None:
         return "look like fractions, where percent is expected"
     if not far or (np.nanmin(history) <= values.min() and values.max() <= np.nanmax(history)):
         return None
-    periods = _A_YEAR.get(frequency_name(sample.dates), 1)
+    periods = periods_a_year(sample.dates)
     if growth and transform != "yoy" and multiplier == 100 and gaps(1 / periods).max() < _NEAR:
         return f"look like annual rates, where {frequency_name(sample.dates)} ones are expected"
     if not in_percent and gaps(0.01).max() < _NEAR and np.abs(values).min() > 10 * half.min():

@@ -12,12 +12,17 @@ from svcli.data.date_parsing import MONTHS_IN, READINGS, Stamp
 from svcli.errors import InputError
 
 FREQUENCIES = ("daily", "weekly", "monthly", "quarterly", "annual")  # finest first
+PERIODS_A_YEAR = dict(zip(FREQUENCIES, (260, 52, 12, 4, 1), strict=True))
 _CODES = dict(zip(FREQUENCIES, "DWMQY", strict=True))
 _WEEKDAYS = ("MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN")
 
 
 def frequency_name(dates: pd.PeriodIndex) -> str:
     return next(name for name, code in _CODES.items() if dates.freqstr.startswith(code))
+
+
+def periods_a_year(dates: pd.PeriodIndex) -> int:
+    return PERIODS_A_YEAR[frequency_name(dates)]
 
 
 def to_periods(days: Sequence[date], frequency: str) -> pd.PeriodIndex:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from svcli.arrays import Array
-from svcli.data.dates import format_date, frequency_name
+from svcli.data.dates import format_date, frequency_name, periods_a_year
 from svcli.data.sample import Sample
 from svcli.errors import InputError
 
@@ -23,18 +23,17 @@ INTEGRATION_ORDER = {
     "dpct": 2,
 }
 LOGGED = ("log", "dlog", "d2log")
-_PERIODS_A_YEAR = {"annual": 1, "quarterly": 4, "monthly": 12, "weekly": 52}
 
 
 def rows_lost(transform: str, dates: pd.PeriodIndex) -> int:
     """How many earlier levels the first transformed value needs."""
     if transform != "yoy":
         return INTEGRATION_ORDER[transform]
-    if frequency_name(dates) not in _PERIODS_A_YEAR:
+    if frequency_name(dates) == "daily":
         raise InputError(
             "`yoy` does not apply to daily data. Set `data.frequency` to average them."
         )
-    return _PERIODS_A_YEAR[frequency_name(dates)]
+    return periods_a_year(dates)
 
 
 def shifted(values: Array, periods: int) -> Array:

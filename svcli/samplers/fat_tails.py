@@ -12,6 +12,7 @@ import numpy as np
 from numpy.random import Generator
 
 from svcli.arrays import Array
+from svcli.data.dates import PERIODS_A_YEAR
 from svcli.kernels.outliers import draw_outlier_scales
 from svcli.samplers.panel import Panel
 from svcli.samplers.parts import Draws, Part, State, View, stored_view
@@ -23,7 +24,6 @@ SMALLEST_OUTLIER = 2
 _HELD_SWEEPS = 50
 _TABLE, _FARTHEST = (40, 300), 15.0  # the cells of `_student_table`, and its largest normal
 _log_gamma = np.vectorize(math.lgamma)
-_PER_YEAR = {"annual": 1, "quarterly": 4, "monthly": 12, "weekly": 52, "daily": 260}
 _YEARS_BETWEEN, _YEARS_OF_PRIOR = 4.0, 10.0  # Carriero, Clark, Marcellino and Mertens (2024)
 
 
@@ -174,8 +174,8 @@ class Outliers(FatTails):
 
     def __init__(self, panel: Panel, law: ErrorLaw, frequency: str, dim: str) -> None:
         super().__init__(panel, law, frequency, dim)
-        mean = law.probability or 1.0 / (_YEARS_BETWEEN * _PER_YEAR[frequency])
-        weight = law.weight or _YEARS_OF_PRIOR * _PER_YEAR[frequency]
+        mean = law.probability or 1.0 / (_YEARS_BETWEEN * PERIODS_A_YEAR[frequency])
+        weight = law.weight or _YEARS_OF_PRIOR * PERIODS_A_YEAR[frequency]
         self._beta = mean * weight, (1.0 - mean) * weight
         self._sizes = np.arange(1.0, law.largest + 1) ** 2
 
