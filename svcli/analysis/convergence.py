@@ -121,8 +121,10 @@ def _advice(run: Run, failing: Sequence[Mixing]) -> str:
     if sampler.thin != AUTO or sampler.chains * sampler.draws < FEWEST_DRAWS:
         text = f"Run the same fit with --resume --set sampler.draws={sampler.draws * growth}"
         return text + ("." if sampler.thin == AUTO else ", or start again with `thin: auto`.")
-    wanted = plan.sweeps * 2 ** math.ceil(math.log2(growth)) + plan.tuning
-    text = f"Run the same fit with --resume --set sampler.max_sweeps={wanted}."
+    unbounded, wanted = sampler.model_copy(update={"max_sweeps": math.inf}), plan
+    while wanted.thin < growth * plan.thin and (longer := wanted.longer(unbounded)):
+        wanted = longer
+    text = f"Run the same fit with --resume --set sampler.max_sweeps={wanted.sweeps}."
     return text + (f" That may not be enough. {_remedy(failing)}" if growth > 4 else "")
 
 

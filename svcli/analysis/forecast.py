@@ -19,6 +19,7 @@ from svcli.analysis.bands import (
     select,
     tidy,
 )
+from svcli.analysis.residuals import spread_draws
 from svcli.analysis.scenario import Conditioned, as_scenario, condition, read_cells
 from svcli.analysis.surprise import Surprise
 from svcli.arrays import Array
@@ -33,6 +34,8 @@ from svcli.samplers.parts import ALL, Draws, count_draws
 
 _LINEAR = ("level", "diff", "diff2")  # transforms whose inverse carries a mean to a mean
 _FEW_DRAWS = 50
+_START_DRAWS, _WILD_START = 4, 8.0  # the latter in typical residual sds
+_MANY_OUTLIERS = 0.4  # the rise in their expected number
 
 
 @dataclass
@@ -51,10 +54,11 @@ class Forecast:
         sample = self.run.sample
         ahead = future_dates(sample.dates, self.horizon)
         known = len(sample.exogenous) - len(sample.values)
+        given = [name for name in sample.exogenous_names if name not in self.run.spec.dummies]
         if sample.exogenous_names and known < self.horizon:
             last = ahead[known - 1] if known else sample.dates[-1]
             raise InputError(
-                f"The exogenous series ({listing(sample.exogenous_names)}) are all known only to "
+                f"The exogenous series ({listing(given)}) are all known only to "
                 f"{format_date(last)}, and this forecast needs them to {format_date(ahead[-1])}. "
                 "Add their future values to the data and fit again"
                 + (f", or use --horizon {known}." if known else ".")
@@ -68,9 +72,42 @@ class Forecast:
             example = self.run.model.future(lone_draw, self.horizon, make_generator(self._seed))
         self._working = example.lags.size + 2 * example.loadings.size + 4 * example.shocks.size
         self._notes: list[str] = []
+        self.caveats: list[str] = []  # short, for a figure
+        if given:
+            self.caveats.append(f"Given the data's future values of {listing(given)}.")
+            self._notes.append(f"Note: this is given the data's future values of {listing(given)}.")
+        self._check_start()
         self._conditioned: Conditioned | None = None
         if self.condition:
             self._condition(Path(self.condition))
+
+    def _check_start(self) -> None:
+        """The lags carry a wild last residual forward as they do any other."""
+        model, panel = self.run.model, self.run.model.panel
+        last = [model.residuals(draws)[:, -1] for draws in spread_draws(self.run, _START_DRAWS)]
+        sizes = np.abs(np.median(np.concatenate(last), axis=0)) / np.sqrt(panel.typical_variances)
+        if wild := [panel.names[i] for i in np.argsort(-sizes) if sizes[i] > _WILD_START]:
+            self.caveats.append(f"It starts from an extreme date for {listing(wild)}.")
+            warn(
+                f"The forecast starts from an extreme date: in {panel.dates[-1]} the residual of "
+                f"{wild[0]} is {sizes.max():.0f} times its typical size. The lags carry it forward "
+                "as they would an ordinary shock, so the forecasts may be far off, and their bands "
+                "too narrow. Compare with an earlier `data.end`, or give a scenario."
+            )
+
+    def _warn_of_outliers(self, shares: Array) -> None:
+        gains, model = shares[1] - shares[0], self.run.model
+        shared = model.tails and model.tails.shared
+        if (gains.max() if shared else gains.sum()) > _MANY_OUTLIERS:
+            top = int(gains.argmax())
+            where = "" if shared else f" in the shock of {model.panel.names[top]}"
+            self.caveats.append("The scenario is often met by an outlier.")
+            warn(
+                f"The scenario is often met by an outlier: {shares[1, top]:.0%} of its paths have "
+                f"one{where}, against {shares[0, top]:.0%} without it. The other variables then "
+                "move as after that one shock, and not as in a usual cycle. Compare with a fit "
+                "under `errors: normal`, or fix more of the variables."
+            )
 
     def _condition(self, path: Path) -> None:
         self._cells = read_cells(self.run, path, self.horizon)
@@ -79,6 +116,8 @@ class Forecast:
         for warning in surprise.warnings():
             warn(warning)
         self._conditioned = condition(self.run, scenario, self.horizon, self._seed)
+        self.caveats += ["The scenario is extreme for this model."] * surprise.extreme
+        self._warn_of_outliers(self._conditioned.outlier_shares)
         self._notes.append(surprise.note())
         effective, count = self._conditioned.effective_draws, self.run.count()
         if effective < min(_FEW_DRAWS, count / 4):

@@ -12,7 +12,7 @@ from svcli.arrays import Array
 from svcli.data.dates import format_date, format_dates, future_dates
 from svcli.data.sparse import read_sparse
 from svcli.data.table import placed
-from svcli.errors import InputError
+from svcli.errors import InputError, listing
 from svcli.models.conditioning import Conditioning
 from svcli.models.outlook import Outlook
 from svcli.models.scenario import Scenario
@@ -33,6 +33,11 @@ def read_cells(run: Run, path: Path, horizon: int) -> pd.DataFrame:
                 f"{format_date(ahead[0])} to {format_date(ahead[-1])}. Remove that row"
                 + (", or raise --horizon." if date > ahead[-1] else ".")
             )
+    if exogenous := [str(name) for name in frame if name in run.sample.exogenous_names]:
+        raise InputError(
+            f"{path}: {listing(exogenous)} is exogenous, and a scenario fixes only variables. Put "
+            "its future values in the data, after `data.end`, and fit again."
+        )
     with placed(str(path)):
         variables = np.array([select([str(name)], names, "variable")[0] for name in frame])
     if len(set(variables.tolist())) < len(variables) or frame.empty:
@@ -66,6 +71,7 @@ class Conditioned:
     draws: Array  # the draw behind each, counted in `run.batches(every=every)`
     every: int
     effective_draws: float
+    outlier_shares: Array  # (2, shocks), as in `Conditioning`
 
 
 def condition(run: Run, scenario: Scenario, horizon: int, seed: int) -> Conditioned:
@@ -86,4 +92,11 @@ def condition(run: Run, scenario: Scenario, horizon: int, seed: int) -> Conditio
         found = conditioning.simulate(outlooks(), particles, horizon, rng)
         draws, paths, means = map(np.concatenate, zip(*found, strict=True))
     own = slice(model.panel.size)
-    return Conditioned(paths[..., own], means[..., own], draws, every, particles.effective_draws())
+    return Conditioned(
+        paths[..., own],
+        means[..., own],
+        draws,
+        every,
+        particles.effective_draws(),
+        conditioning.outlier_shares(particles, rng),
+    )

@@ -1,10 +1,12 @@
 """Which shocks an analysis is about."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from svcli.analysis.identification import evidence
 from svcli.arrays import Array
 from svcli.errors import InputError, listing
 from svcli.models.system import Identification, System
@@ -15,18 +17,24 @@ from svcli.samplers.parts import Draws
 _NAMED = 6
 
 
-def _describe(scheme: str, shocks: Sequence[str]) -> str:
+def _describe(run: Run, scheme: str, shocks: Sequence[str]) -> str:
     if scheme == "heteroskedasticity":
-        return "identified by heteroskedasticity"
+        found = evidence(run)
+        if not found or not (names := found.unidentified()):
+            return "identified by heteroskedasticity"
+        few = listing(names) if len(names) <= _NAMED else f"{len(names)} of them"
+        return f"by heteroskedasticity, which does NOT identify {few}: those rest on the prior"
     order = shocks if len(shocks) <= _NAMED else [*shocks[: _NAMED - 2], "...", shocks[-1]]
     kind = {"cholesky": "", "indexes": " to the indexes"}.get(scheme, f" to {scheme}")
+    if len(shocks) == 1:
+        return f"to {shocks[0]}"
     return f"{kind}, recursive in the order {', '.join(order)}".lstrip(", ")
 
 
 def describe_rows(run: Run) -> str:
     """How the shocks of B0's rows are identified."""
     free = "heteroskedasticity" in run.model.schemes
-    return _describe("heteroskedasticity" if free else "cholesky", run.model.panel.names)
+    return _describe(run, "heteroskedasticity" if free else "cholesky", run.model.panel.names)
 
 
 class Shocks:
@@ -49,7 +57,12 @@ class Shocks:
         first = next(run.batches(every=run.count()))
         self.example = self.model.system(first, np.array([0]), self.identification)
         self.by_heteroskedasticity = scheme == "heteroskedasticity"
-        self.description = _describe(scheme, self.example.shocks)  # for a figure
+        self._run = run
+
+    @cached_property
+    def description(self) -> str:
+        """For a figure, while the run is open."""
+        return _describe(self._run, self.identification.scheme, self.example.shocks)
 
     def system(self, draws: Draws, dates: Array) -> System:
         return self.model.system(draws, dates, self.identification)

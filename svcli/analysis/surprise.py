@@ -75,12 +75,16 @@ class Surprise:
         )
         self._cells = cells.assign(low=low, median=median, high=high, gap=np.abs(points[-1]))
 
+    @property
+    def extreme(self) -> bool:
+        return self.share < _EXTREME
+
     def _how_many(self) -> str:
         if not self.share:
             return f"none of {self._futures:,} futures simulated without it is"
         if self.share >= 0.1:
             return f"about {min(self.share, 0.99):.0%} of the futures simulated without it are"
-        odds = float(f"{1 / self.share:.1g}")
+        odds = float(f"{1 / self.share:.{2 if 0.5 < self.share / _EXTREME < 2 else 1}g}")
         return f"about 1 in {odds:,.0f} of the futures simulated without it is"
 
     def note(self) -> str:
@@ -97,7 +101,7 @@ class Surprise:
         for name, cells in self._cells.groupby("variable", sort=False):
             if doubt := _doubt(self._sample, self._sample.names.index(str(name)), cells):
                 yield doubt
-        if self.share < _EXTREME:
+        if self.extreme:
             yield (
                 "The scenario is extreme. The model can meet it only with shocks or volatilities "
                 "that it has hardly seen, so the other forecasts are an extrapolation."
@@ -125,7 +129,12 @@ def _mistake(sample: Sample, variable: int, cells: pd.DataFrame) -> str | None:
     small = 0 < np.abs(values).max() < _TINY * np.nanmedian(np.abs(history))
     in_percent = growth and (multiplier >= 100 or transform == "yoy")
     if small and gaps(100).max() < _FAR and (in_percent or gaps(1).max() > _NEAR):
-        return "look like fractions, where percent is expected"
+        unscaled = transform in ("log", "level") and multiplier == 100
+        return (
+            "look as if they lacked its `scale`"
+            if unscaled
+            else "look like fractions, where percent is expected"
+        )
     if not far or (np.nanmin(history) <= values.min() and values.max() <= np.nanmax(history)):
         return None
     periods = periods_a_year(sample.dates)
@@ -133,6 +142,11 @@ def _mistake(sample: Sample, variable: int, cells: pd.DataFrame) -> str | None:
         return f"look like annual rates, where {frequency_name(sample.dates)} ones are expected"
     if not in_percent and gaps(0.01).max() < _NEAR and np.abs(values).min() > 10 * half.min():
         return "look 100 times too large, as percent for a fraction or basis points for percent"
+    steps = np.nanmax(np.abs(np.diff(history)))
+    if transform in ("log", "level") and np.abs(values).max() < min(
+        steps, 0.5 * np.nanmin(history)
+    ):
+        return "look like changes, where levels are expected"
     spread = np.nanmax(history) - np.nanmin(history)
     return "are far outside all its data" if (np.abs(values - median) > spread).any() else None
 

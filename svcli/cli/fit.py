@@ -32,7 +32,10 @@ def fit(
     path = output or Path("run.h5" if spec == "-" else f"{Path(spec).stem}.h5")
     model = o.open_model(spec, overrides, data_dir)
     protect_inputs(path, [Path(spec), *source_files(model.sample)])
-    with console.resumable(path, "draws"), console.progress("Sampling", "sweeps") as progress:
+    with (
+        console.resumable(path, "draws"),
+        console.progress("Sampling", "sweeps of all chains") as progress,
+    ):
         fit_model(model, path, Execution(jobs, scheduler, resume, force, progress))
         text = _verdict(path)
     console.say(text)

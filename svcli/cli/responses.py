@@ -134,5 +134,5 @@ def fevd(
     with delivery.open_run(run_path, draws) as run:
         shocks = choose_shocks(run, identify, o.split_names(order), restrictions)
         table = shocks.noted(variance_shares(run, shocks, ask(run)))
-    about = figures.about([shocks.description], o.split_names(date))
+        about = figures.about([shocks.description], o.split_names(date))
     delivery.send(table, figures.variance_shares(table, about, delivery.shading) if plot else None)

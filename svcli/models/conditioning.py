@@ -16,6 +16,7 @@ from svcli.models.outlook import Outlook
 from svcli.models.particles import Particles
 from svcli.models.predictive import conditional_means
 from svcli.models.scenario import Scenario
+from svcli.samplers.fat_tails import SMALLEST_OUTLIER
 
 _FEWEST_PARTICLES, _AMPLE_PARTICLES = 250, 2000
 # Products in one likelihood of all the particles. Under the first there are more particles than
@@ -149,6 +150,13 @@ class Conditioning:
             raise RunError("No draw can meet the scenario: its values overflow.") from None
         particles.run()
         return particles
+
+    def outlier_shares(self, particles: Particles, rng: Generator) -> Array:
+        """Each shock's chance of an outlier within the span: without the scenario, and with."""
+        variances, given = self._variances.take(particles.draws), particles.normals
+        given = given[..., : self._columns]
+        scales = (variances.own(x)[1] for x in (rng.standard_normal(given.shape), given))
+        return np.array([(x >= SMALLEST_OUTLIER**2).any(axis=1).mean(axis=0) for x in scales])
 
     def simulate(
         self, outlooks: Iterable[Outlook], particles: Particles, horizon: int, rng: Generator

@@ -87,9 +87,11 @@ def paths(run: "Run", table: pd.DataFrame, what: str, shade: pd.Series | None) -
 
     title = _PATH_TITLES.get(what, what.replace("_", " ").capitalize())
     known = units(run) if what == "sd" else None
-    subtitle = about([describe_rows(run)]) if what == "shocks" else None
+    subtitle = about([describe_rows(run)] if what == "shocks" else [])
+    if run.model.tails and what in _PATH_TITLES:
+        subtitle += " Without the scales of fat tails, which `svcli outliers` shows."
     return plots.band_panels(
-        table, "date", "series", title=title, subtitle=subtitle, units=known, shade=shade
+        table, "date", "series", title=title, subtitle=subtitle.strip(), units=known, shade=shade
     )
 
 

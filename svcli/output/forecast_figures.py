@@ -19,7 +19,15 @@ def fan(forecast: "Forecast", table: pd.DataFrame, shade: pd.Series | None = Non
     title = f"Forecasts from {history['date'].iloc[-1]}" + ", in levels" * forecast.levels
     if forecast.condition:
         title += f", given the scenario {Path(forecast.condition).name}"
-    return plots.fan_chart(history, table, forecast.fixed(), title=title, units=units, shade=shade)
+    return plots.fan_chart(
+        history,
+        table,
+        forecast.fixed(),
+        title=title,
+        subtitle=" ".join(forecast.caveats),
+        units=units,
+        shade=shade,
+    )
 
 
 def _with_panels(table: pd.DataFrame, title: str) -> tuple[pd.DataFrame, str]:

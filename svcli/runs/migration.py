@@ -12,6 +12,7 @@ from svcli.spec.schema import Spec
 _FORMAT_1 = {
     ("data", "center"): True,
     ("priors", "coefficients", "center_exogenous"): False,
+    ("priors", "coefficients", "differences"): False,
     ("priors", "impact", "units"): "series",
     ("priors", "impact", "scale_variance"): 0.0,
     ("priors", "volatility", "floor"): 0.0,

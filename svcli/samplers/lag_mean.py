@@ -47,6 +47,10 @@ class CoefficientPrior(Choice):
     own_mean: float | dict[str, float] = Field(
         0.0, description="Prior mean of the first own lag, for all or by variable; 1 for levels."
     )
+    differences: bool = Field(
+        True,
+        description="A VAR's horseshoe is on the level and changes where `own_mean` is 1.",
+    )
     intercept_variance: float = Field(
         100.0, ge=0, description="Of the intercept, in AR(4) residual variances; 0 drops it."
     )
@@ -101,7 +105,8 @@ class LagMean(ConstantMean):
     """Regressors: an intercept, the lags, exogenous series, then any latent ones.
 
     The model gives the latent ones to `set_latent`, and adds their part to `intercepts` and
-    `forward`.
+    `forward`. The state holds coefficients of lags. A `_differenced` series' prior and draws are
+    for its last level and its changes, which unlike its lags are far from collinear.
     """
 
     def __init__(
@@ -120,7 +125,12 @@ class LagMean(ConstantMean):
         self.labels += latent.labels if latent else []
         self.prior_mean = np.zeros((panel.size, len(self.labels)))
         self.prior_mean[:, 1 : 1 + panel.size] = np.diag(prior.own_means(panel.names))
+        in_levels = prior.own_means(panel.names) == 1.0
+        self._differenced = np.flatnonzero(
+            in_levels & prior.differences & (prior.type == "horseshoe")
+        )
         self.shrinkage = self._build_shrinkage(own_lags_only, latent)
+        self._lag_columns = 1 + panel.size * np.arange(panel.lags)[:, None] + self._differenced
         self.regressors = self._build_regressors()
         self.stored = {"coefficients": ("variable", "regressor"), "shrinkage": ("shrinkage_group",)}
         self.coordinates = {"regressor": self.labels, "shrinkage_group": self.shrinkage.labels}
@@ -138,9 +148,10 @@ class LagMean(ConstantMean):
 
         own = np.tile(np.eye(panel.size, dtype=bool), panel.lags)
         base[:, :1] = prior.intercept_variance * variances
-        base[:, self.lag_rows] = np.kron(decay, variances / variances.T) * (
-            own | (not own_lags_only)
-        )
+        weights = decay[:, None] / panel.ar_variances  # (p, n)
+        weights[1:, self._differenced] = weights[:-1, self._differenced]
+        weights[0, self._differenced] = 1.0 / panel.values.var(axis=0)[self._differenced]
+        base[:, self.lag_rows] = variances * weights.ravel() * (own | (not own_lags_only))
         base[:, self.exogenous_columns] = prior.exogenous_variance * variances
         groups = [
             prior.group("own", mask(self.lag_rows, own)),
@@ -153,10 +164,12 @@ class LagMean(ConstantMean):
         return Shrinkage("shrinkage", base, groups, prior.type == "horseshoe")
 
     def _build_regressors(self) -> Regressors:
-        """The sources are a row of ones, the variables, and then each other regressor."""
-        size, lags = self.panel.size, self.panel.lags
-        others = np.arange(len(self.labels) - self.lag_rows.stop) + 1 + size
-        sources = np.concatenate([[0], np.tile(np.arange(1, 1 + size), lags), others])
+        """The sources are a row of ones, the variables, their changes, and each other regressor."""
+        size, lags, changes = self.panel.size, self.panel.lags, len(self._differenced)
+        lagged = np.tile(np.arange(1, 1 + size), (lags, 1))
+        lagged[1:, self._differenced] = 1 + size + np.arange(changes)
+        others = np.arange(len(self.labels) - self.lag_rows.stop) + 1 + size + changes
+        sources = np.concatenate([[0], lagged.ravel(), others])
         offsets = np.zeros(len(sources), np.int64)
         offsets[self.lag_rows] = np.repeat(np.arange(lags)[::-1], size)
         return Regressors(sources, offsets, self.panel.periods)
@@ -165,15 +178,42 @@ class LagMean(ConstantMean):
         """Returns the targets, (n, T)."""
         panel = self.panel
         self.regressors.fill(0, np.ones((1, panel.periods)))
-        self.regressors.fill(1, panel.values[panel.first - panel.lags : -1].T)
-        self.regressors.fill(1 + panel.size, panel.exogenous[panel.first : len(panel.values)].T)
+        past = panel.values[panel.first - panel.lags : -1].T
+        self.regressors.fill(1, past)
+        if panel.lags > 1:
+            self.regressors.fill(1 + panel.size, np.diff(past[self._differenced]))
+        exogenous = panel.exogenous[panel.first : len(panel.values)].T
+        self.regressors.fill(1 + panel.size + len(self._differenced), exogenous)
         return np.ascontiguousarray(panel.values[panel.first :].T)
 
     def set_latent(self, regressors: Array) -> None:
-        self.regressors.fill(1 + self.panel.size + len(self.panel.exogenous_names), regressors)
+        known = 1 + self.panel.size + len(self._differenced) + len(self.panel.exogenous_names)
+        self.regressors.fill(known, regressors)
+
+    def _on_changes(self, coefficients: Array) -> Array:
+        """From the coefficients a_l of a series' lags to those of its last level and changes.
+
+        The level's is a_1 + ... + a_p, and that of y_{t-l+1} - y_{t-l} is -(a_l + ... + a_p).
+        """
+        if not self._differenced.size:
+            return coefficients
+        turned, columns = coefficients.copy(), self._lag_columns
+        tails = coefficients[:, columns[::-1]].cumsum(axis=1)[:, ::-1]
+        tails[:, 1:] *= -1.0
+        turned[:, columns] = tails
+        return turned
+
+    def _on_lags(self, deviations: Array) -> Array:
+        """The coefficients, from those of the regressors less their prior mean."""
+        coefficients: Array = self.prior_mean + deviations
+        if self._differenced.size:
+            tails = coefficients[:, self._lag_columns]
+            tails[:, 1:] *= -1.0
+            coefficients[:, self._lag_columns] = -np.diff(tails, axis=1, append=0.0)
+        return coefficients
 
     def _allowed(self, deviations: Array) -> bool:
-        return is_stable((self.prior_mean + deviations)[:, self.lag_rows])
+        return is_stable(self._on_lags(deviations)[:, self.lag_rows])
 
     def start(self, rng: Generator) -> State:
         """At univariate AR(1) fits, held inside the stationary region."""
@@ -195,7 +235,7 @@ class LagMean(ConstantMean):
             state = self.shrinkage.draw_prior(rng) | {OVERSHOOT: np.array(USUAL_OVERSHOOT)}
             deviations = rng.normal(0.0, np.sqrt(self.shrinkage.variances(state)))
             if not self.prior.stationary or self._allowed(deviations):
-                return {"coefficients": self.prior_mean + deviations, **state}
+                return {"coefficients": self._on_lags(deviations), **state}
         raise InputError("The prior is almost never stationary. Lower its `scale` or `own_mean`.")
 
     def stabilize(self, state: State) -> None:
@@ -204,18 +244,18 @@ class LagMean(ConstantMean):
 
     def residuals(self, state: State) -> Array:
         targets = self.panel.derived(self._fill_regressors)
-        return np.asarray(targets - self.regressors.fitted(state["coefficients"]))
+        return np.asarray(targets - self.regressors.fitted(self._on_changes(state["coefficients"])))
 
     def draw(self, state: State, impact: Array, precision: Array, rng: Generator) -> None:
         self.panel.derived(self._fill_regressors)
-        deviations = state["coefficients"] - self.prior_mean
+        deviations = self._on_changes(state["coefficients"]) - self.prior_mean
         shocks = apply_impact(impact, state["residuals"])
         allowed = self._allowed if self.prior.stationary else None
         draw_regression(
             state, deviations, self.regressors.design, self.shrinkage, impact, precision, shocks,
             rng, allowed,
         )  # fmt: skip
-        state["coefficients"] = self.prior_mean + deviations
+        state["coefficients"] = self._on_lags(deviations)
         state["residuals"] = self.residuals(state)
 
     def lag_matrices(self, draws: Draws, dates: Dates) -> Array:

@@ -87,6 +87,7 @@ def test_a_small_gap_that_lasts_is_not_ordinary(resting, scenario):
         ("INDPRO", 101, "look like levels", "`dlog` times 100"),
         ("PCEPI", 0.002, "look like fractions", "`dlog` times 100"),
         ("PCEPI", 2.5, "look like annual rates", "`dlog` times 100"),
+        ("UNRATE", 0.3, "look like changes", "`level`"),
         ("UNRATE", 0.05, "look like fractions", "`level`"),
         ("FEDFUNDS", 15, "100 times too large", "`level`"),
         ("UNRATE", 40, "far outside all its data", "`level`"),

@@ -1,5 +1,7 @@
 """Ordinary specs under the default priors, read as an economist would."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -135,3 +137,38 @@ def test_reversing_the_order_moves_the_variances_no_more_than_a_new_seed(fit):
     ]
     order, seed = (np.median(np.abs(np.log(sd["q50"] / sds[0]["q50"]))) for sd in sds[1:])
     assert order < 1.5 * seed
+
+
+def test_the_effect_of_a_change_survives_the_horseshoe_in_levels():
+    steps = noise(300, 2)
+    steps[1:, 1] += 0.3 * steps[:-1, 0]
+    model = make_model(
+        "cs-var-sv", steps.cumsum(axis=0), 3, priors={"coefficients": {"own_mean": 1}}
+    )
+    draws = posterior(model, 200, 300)
+    on_first = draws["coefficients"][:, 1, 1::2].mean(axis=0)
+    np.testing.assert_allclose(on_first, [0.3, -0.3, 0.0], atol=0.08)
+    state = {"coefficients": draws["coefficients"][-1]}
+    np.testing.assert_allclose(model.mean.residuals(state).T, model.residuals(draws)[-1], atol=1e-9)
+
+
+def test_a_forecast_from_april_2020_warns_and_one_from_2019_does_not(fit):
+    variables = {"PAYEMS": GROWTH, "UNRATE": "level"}
+    for end, warns in (("2019-12", False), ("2020-04", True)):
+        run = fit("oi-var-sv", variables, "2000-01", end, errors="outliers")
+        with warnings.catch_warnings(record=True) as said:
+            warnings.simplefilter("always")
+            run.forecast(2)
+        assert any("starts from an extreme date" in str(each.message) for each in said) == warns
+
+
+def test_a_scenario_that_outliers_meet_says_so(fit, tmp_path):
+    run = fit(
+        "oi-var-sv", {"INDPRO": GROWTH, "UNRATE": "level"}, "1990-01", "2024-12", errors="outliers"
+    )
+    for value, warns in ((4.2, False), (6.0, True)):
+        (tmp_path / "path.csv").write_text(f"date,UNRATE\n2025-02,{value}\n")
+        with warnings.catch_warnings(record=True) as said:
+            warnings.simplefilter("always")
+            run.forecast(2, condition=tmp_path / "path.csv")
+        assert any("met by an outlier" in str(each.message) for each in said) == warns

@@ -24,6 +24,12 @@ def as_in_the_paper():
     return tiny("oi-var-sv", volatility=VOLATILITY | {"floor": 0}, impact=PAPER)
 
 
+def in_levels():
+    coefficients = COEFFICIENTS | {"scale": 0.3, "own_mean": {"a": 1}}
+    priors = {"coefficients": coefficients, "volatility": VOLATILITY}
+    return make_model("cs-var-sv", noise(9, 2), lags=3, priors=priors)
+
+
 def high_floor(model="oi-var-sv", errors="normal"):
     priors = {"coefficients": COEFFICIENTS, "volatility": VOLATILITY | {"floor": 0.4}}
     return make_model(model, noise(5, 2) * [1, 3], priors=priors, errors=errors)
@@ -42,7 +48,7 @@ def fewer_volatilities():
 
 
 @pytest.mark.parametrize(
-    "build", [order_invariant, as_in_the_paper, triangular, fewer_volatilities]
+    "build", [order_invariant, as_in_the_paper, triangular, fewer_volatilities, in_levels]
 )
 def test_the_sweep_keeps_the_joint_distribution(build):
     assert_right(build(), chains=100, length=15, reference=1000)
@@ -58,6 +64,12 @@ def test_it_fails_without_a_term_of_the_floor(monkeypatch, term):
     model = high_floor()
     monkeypatch.setattr(model.impact, term, lambda _: 0.0)
     assert_wrong(model, chains=80)
+
+
+def test_it_fails_if_changes_are_taken_for_lags(monkeypatch):
+    model = in_levels()
+    monkeypatch.setattr(model.mean, "_on_changes", lambda coefficients: coefficients)
+    assert_wrong(model)
 
 
 def test_it_fails_without_the_prior_of_the_rows_scales(monkeypatch):

@@ -122,7 +122,15 @@ def fan_chart(
         x = numbers(part, POSITION)
         values = {column: numbers(part, column) for column in bands.columns}
         if any(dots := [(name, date) in marked for date in part["date"]]):
-            axes.plot(x[dots], values[bands.centre][dots], "o", c=PALETTE[1], ms=3, zorder=3)
+            axes.plot(
+                x[dots],
+                values[bands.centre][dots],
+                "o",
+                c=PALETTE[1],
+                ms=3,
+                zorder=3,
+                clip_on=False,
+            )
         if name in past and len(past):
             data = numbers(past, name)
             axes.plot(dates, data, color=INK, linewidth=0.9)
