@@ -34,8 +34,6 @@ lags: 13
 errors: outliers             # so that 2020 does not widen the bands for years; or normal, student-t
 
 priors:
-  coefficients:
-    type: horseshoe          # or minnesota
-    own_mean: {FEDFUNDS: 1, hours: 1, HOUST: 1, T1YFFM: 1, term: 1}    # the series in levels
+  coefficients: {type: horseshoe}                  # or minnesota
 
 sampler: {chains: 2, draws: 1000, seed: 1}       # the chains run until they converge
