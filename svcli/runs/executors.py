@@ -8,11 +8,13 @@ import signal
 import sys
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cache
+from multiprocessing.connection import wait
+from multiprocessing.process import BaseProcess
 
 from threadpoolctl import ThreadpoolController
 
@@ -71,15 +73,33 @@ def open_executor(jobs: int, scheduler: str | None = None) -> AbstractContextMan
     return open_cluster(scheduler) if scheduler else _open_pool(jobs)
 
 
+def _end_together(pool: ProcessPoolExecutor, workers: Collection[BaseProcess]) -> None:
+    """Once a worker has gone, end the others, and close this process's end of their pipe.
+
+    A worker may be killed halfway through sending a result. The pool then waits for the rest
+    until every end is closed, and has no public way to close its own.
+    """
+    results = getattr(pool, "_result_queue", None)
+    wait([worker.sentinel for worker in workers])
+    for worker in workers:
+        worker.kill()
+    with suppress(AttributeError, OSError):
+        results._writer.close()  # type: ignore[union-attr]
+
+
 @contextmanager
 def _open_pool(jobs: int) -> Iterator[Executor]:
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(jobs, context, initializer=_prepare_worker)
+    watcher = None
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DeprecationWarning)  # of forking beside idle threads
             pool.submit(int).result()
+        workers = set(multiprocessing.active_children()) - others
+        watcher = threading.Thread(target=_end_together, args=(pool, workers), daemon=True)
+        watcher.start()
         yield pool
     except BrokenProcessPool:
         raise RunError(
@@ -89,4 +109,6 @@ def _open_pool(jobs: int) -> Iterator[Executor]:
     finally:
         for worker in set(multiprocessing.active_children()) - others:
             worker.kill()
+        if watcher:
+            watcher.join()
         pool.shutdown(cancel_futures=True)

@@ -25,13 +25,13 @@ def test_the_table_goes_to_a_file_and_the_words_to_standard_error(svcli):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("irf --shock rate --response rate", ["2018-12", "identified by heteroskedasticity"]),
+        ("irf --shock rate --response rate", ["2018-12", "does NOT identify"]),
         (
             "fevd --response rate --order long,rate,jobless,output --date calm=2017-01..2017-03",
             ["recursive in the order long, rate, jobless, output", "calm: 2017-01..2017-03"],
         ),
         ("decompose --variable rate --what history --restrictions signs.yaml", ["in signs.yaml"]),
-        ("decompose --variable rate", ["identified by heteroskedasticity"]),
+        ("decompose --variable rate", ["does NOT identify"]),
     ],
 )
 def test_a_figure_names_its_date_and_identification(svcli, monkeypatch, line, words):

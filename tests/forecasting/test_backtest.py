@@ -151,7 +151,7 @@ def test_twenty_kills_at_random_moments_change_nothing(tmp_path):
     for kill in range(20):
         moved, calls = context.Semaphore(0), iter(range(10**6))
 
-        def progress(done, total, moved=moved, calls=calls):
+        def progress(done, total, most, moved=moved, calls=calls):
             if next(calls) == 1 or done == total:
                 moved.release()
 
@@ -180,7 +180,7 @@ def test_a_resume_goes_on_from_the_saved_states_or_remakes_them(
     class Stop(Exception):
         pass
 
-    def stop(done, total):
+    def stop(done, total, most):
         if done == 7:
             raise Stop
 

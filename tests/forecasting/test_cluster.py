@@ -55,7 +55,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(start, tmp_path):
     scheduler, address = start(distributed.Scheduler, port=0)
     doomed, _ = [start(distributed.Worker, address, nthreads=1)[0] for _ in range(2)]
 
-    def kill_worker(done, total):
+    def kill_worker(done, total, most):
         if done == total // 3:
             doomed.kill()
 

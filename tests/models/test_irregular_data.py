@@ -80,7 +80,7 @@ def test_it_fails_without_the_conditional_mean_of_the_missing_cells(monkeypatch)
         exact(*known[:-1], np.zeros_like(known[-1]))
 
     monkeypatch.setattr(gaps, "add_equations", dropped)
-    assert_wrong(order_invariant("normal"), **SHORT)
+    assert_wrong(order_invariant("normal"), **SHORT | {"chains": 150, "reference": 1200})
 
 
 @given(st.integers(0, 1000), st.booleans())

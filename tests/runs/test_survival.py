@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 import time
+from multiprocessing.connection import Connection
 
 import h5py
 import numpy as np
@@ -18,6 +19,7 @@ from svcli.models.registry import load_model
 from svcli.runs import fit as fitting
 from svcli.runs import store
 from svcli.runs.execution import Execution
+from svcli.runs.executors import open_executor
 from svcli.runs.fit import fit
 from svcli.runs.hdf5 import Writer
 from svcli.runs.run import Run
@@ -252,3 +254,20 @@ def test_an_unusable_file_is_explained(whole, tmp_path, fault):
             file.attrs["format_version" if fault == "Upgrade" else "format"] = 99
     with pytest.raises(InputError, match=fault):
         Run(path)
+
+
+def _die_halfway_through_a_result():
+    send = Connection._send
+
+    def half(self, buffer):
+        send(self, buffer[: max(len(buffer) // 2, 4)])
+        if len(buffer) > 4:
+            os._exit(1)
+
+    Connection._send = half
+    return bytes(100_000)
+
+
+def test_a_worker_that_dies_while_it_sends_does_not_hang_the_run():
+    with pytest.raises(RunError, match="worker process died"), open_executor(2) as pool:
+        pool.submit(_die_halfway_through_a_result).result(timeout=60)
