@@ -71,7 +71,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(start, tmp_path):
         for key in model.stored:
             assert np.array_equal(one["posterior"][key], other["posterior"][key])
 
-    def kill_scheduler(done, total):
+    def kill_scheduler(done, total, most):
         if done == 3:
             scheduler.kill()
 
