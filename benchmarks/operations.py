@@ -5,7 +5,7 @@ Only the leading terms are counted. One in single precision counts a half, and a
 
 import numpy as np
 
-from svcli.kernels.regression import BLOCK_THRESHOLD
+from svcli.parts.mean.kernels.regression import BLOCK_THRESHOLD
 
 _EXPONENTIAL = 25
 

@@ -9,10 +9,10 @@ import numpy as np
 from benchmarks.timing import artificial, command, row, settings, write_spec
 from replications.workshop import Workshop
 from svcli.data.loading import load_sample
-from svcli.models.base import Model
+from svcli.models.core.model import Model
 from svcli.models.registry import load_model
 from svcli.runs.chain import Chain
-from svcli.runs.executors import one_blas_thread
+from svcli.runs.workers.executors import one_blas_thread
 from svcli.spec.data import SampleSpec
 from svcli.spec.document import read_document
 

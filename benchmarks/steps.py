@@ -12,12 +12,12 @@ import numpy as np
 
 from benchmarks import operations
 from replications.workshop import Workshop
-from svcli.kernels.jit import Kernel
-from svcli.models.base import Model
+from svcli.models.core.model import Model
+from svcli.numerics.compiler.jit import Kernel
 from svcli.runs.chain import Chain, advance
-from svcli.runs.executors import keep_freed_memory, one_blas_thread
 from svcli.runs.mixing import ess_and_rhat
 from svcli.runs.plan import Plan
+from svcli.runs.workers.executors import keep_freed_memory, one_blas_thread
 
 _TWENTY = ["replication/cky-oi", "data.standardize=true", "priors="]
 _INDEXES = ["us-indexes", "data.end=2016-12", "errors=normal"]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from replications.workshop import Workshop
-from svcli.analysis.orderings import mean_variances
+from svcli.analysis.diagnostics.orderings import mean_variances
 from svcli.analysis.summary import summary
 
 SPEC = "replication/cky-oi"

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from replications.workshop import Workshop
-from svcli.analysis.comparison import Comparison, Selection
-from svcli.analysis.scores import score_table
-from svcli.runs.backtest import backtest
-from svcli.runs.backtest_file import Backtest
-from svcli.runs.schedule import Schedule
+from svcli.analysis.forecasting.comparison import Comparison, Selection
+from svcli.analysis.forecasting.scores import score_table
+from svcli.runs.backtests.backtest import backtest
+from svcli.runs.backtests.file import Backtest
+from svcli.runs.backtests.schedule import Schedule
 
 FIRST_ORIGIN, LAST_ORIGIN = "1970-02", "2019-11"
 SEGMENT = 50

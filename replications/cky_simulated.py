@@ -10,11 +10,11 @@ import numpy as np
 from replications.workshop import Workshop
 from svcli.arrays import Array
 from svcli.data.sample import Sample
-from svcli.models.base import Model
+from svcli.models.core.model import Model
 from svcli.models.registry import build_model, validate_spec
+from svcli.parts.base import Draws
 from svcli.runs.chain import Chain, advance
 from svcli.runs.plan import Plan
-from svcli.samplers.parts import Draws
 
 NOT_TRIANGULAR = np.array([[1.0, -0.8, -0.8], [0.8, 1.0, -0.8], [0.8, 0.8, 1.0]])
 _SIZE, _LAGS, _PERIODS, _DATA_SETS = 3, 4, 500, 5

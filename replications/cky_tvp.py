@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from replications.workshop import Workshop
-from svcli.analysis.comparison import Comparison, Selection
-from svcli.analysis.orderings import NEW_SEED, compare_orderings
-from svcli.analysis.scores import score_table
-from svcli.runs.backtest import backtest
-from svcli.runs.backtest_file import Backtest
-from svcli.runs.execution import Execution
-from svcli.runs.schedule import Schedule
+from svcli.analysis.diagnostics.orderings import NEW_SEED, compare_orderings
+from svcli.analysis.forecasting.comparison import Comparison, Selection
+from svcli.analysis.forecasting.scores import score_table
+from svcli.runs.backtests.backtest import backtest
+from svcli.runs.backtests.file import Backtest
+from svcli.runs.backtests.schedule import Schedule
+from svcli.runs.workers.execution import Execution
 
 SPEC = "replication/cky-tvp"
 PAPER = {  # RMSFE and average log score

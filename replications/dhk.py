@@ -9,8 +9,8 @@ import pandas as pd
 
 from replications.workshop import Workshop
 from svcli.analysis.classification import MAX_DISAGREEMENT, classification
-from svcli.analysis.responses import Question, impulse_responses
-from svcli.analysis.shocks import Shocks
+from svcli.analysis.structural.responses import Question, impulse_responses
+from svcli.analysis.structural.shocks import Shocks
 from svcli.analysis.summary import statistics
 from svcli.arrays import Array
 from svcli.data.dates import format_dates

@@ -10,11 +10,11 @@ from scipy import optimize, stats
 
 from replications.workshop import Workshop
 from svcli.arrays import Array
-from svcli.kernels.ridge import place, ridge_through
-from svcli.models.endogenous import EndogenousUncertainty
+from svcli.models.endogenous.kernels.ridge import place, ridge_through
+from svcli.models.endogenous.model import EndogenousUncertainty
+from svcli.models.endogenous.simultaneous_impact import links_of
 from svcli.runs.chain import Chain, advance
 from svcli.runs.plan import Plan
-from svcli.samplers.simultaneous_impact import links_of
 
 SPEC = "replication/endogenous-bivariate-jln"
 PAPER = ("-6.1 [-9.8, -3.1]", "-0.0036 [-0.0093, 0.0023]")
@@ -136,7 +136,7 @@ def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
         chain = _held_at(model, correlation, number)
         yield _row(f"Started at a correlation of {correlation}", _estimates(model, chain))
     chain = _held_at(model, PAPER_CORRELATION, 0)
-    with patch("svcli.samplers.simultaneous_impact.slide"):
+    with patch("svcli.models.endogenous.simultaneous_impact.slide"):
         plain = _estimates(model, chain, 3000)
     yield _row("Started at the paper's point, with no ridge move", plain)
     values = model.sample.values

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from replications.workshop import Workshop
-from svcli.analysis.responses import Question, impulse_responses
-from svcli.analysis.shocks import Shocks
+from svcli.analysis.structural.responses import Question, impulse_responses
+from svcli.analysis.structural.shocks import Shocks
 from svcli.analysis.summary import summary
 from svcli.errors import SvcliWarning
 from svcli.runs.run import Run

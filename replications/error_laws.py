@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from replications.workshop import Workshop
-from svcli.analysis.comparison import Comparison, Selection
-from svcli.analysis.scores import score_table
-from svcli.runs.backtest import backtest
-from svcli.runs.backtest_file import Backtest
-from svcli.runs.schedule import Schedule
+from svcli.analysis.forecasting.comparison import Comparison, Selection
+from svcli.analysis.forecasting.scores import score_table
+from svcli.runs.backtests.backtest import backtest
+from svcli.runs.backtests.file import Backtest
+from svcli.runs.backtests.schedule import Schedule
 
 _LAWS = ("normal", "student-t", "outliers")
 _PERIODS = ("2019-01..2024-12", "2020-03..2020-06", "2020-07..2024-12")

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from replications.workshop import Workshop
-from svcli.analysis.comparison import Comparison, Selection
-from svcli.analysis.decomposition import decomposition
-from svcli.analysis.scores import score_table
+from svcli.analysis.forecasting.comparison import Comparison, Selection
+from svcli.analysis.forecasting.scores import score_table
+from svcli.analysis.structural.decomposition import decomposition
 from svcli.analysis.summary import summary
-from svcli.runs.backtest import backtest
-from svcli.runs.backtest_file import Backtest
+from svcli.runs.backtests.backtest import backtest
+from svcli.runs.backtests.file import Backtest
+from svcli.runs.backtests.schedule import Schedule
 from svcli.runs.run import Run
-from svcli.runs.schedule import Schedule
 
 SPEC = "replication/global-inflation"
 SHORT = ("sampler.warmup=500", "sampler.draws=250")

@@ -10,13 +10,13 @@ import pandas as pd
 from numpy.random import Generator
 
 from replications.workshop import Workshop
-from svcli.analysis.checks import OK, check_run
+from svcli.analysis.diagnostics.checks import OK, check_run
 from svcli.arrays import Array
 from svcli.data.sample import Sample
 from svcli.models.registry import build_model, validate_spec
-from svcli.runs.execution import Execution
 from svcli.runs.fit import fit
 from svcli.runs.run import Run
+from svcli.runs.workers.execution import Execution
 
 _PERIODS, _BURN = 500, 100
 _SAMPLES, _FIRST_SEED = 20, 1000

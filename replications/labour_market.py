@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from replications.workshop import Workshop
-from svcli.analysis.responses import Question, impulse_responses
-from svcli.analysis.shocks import Shocks
+from svcli.analysis.structural.responses import Question, impulse_responses
+from svcli.analysis.structural.shocks import Shocks
 
 _RATES = ("GDP", "production")  # their responses are summed, to levels
 _BASELINE = {

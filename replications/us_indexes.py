@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from replications.workshop import Workshop
-from svcli.analysis.decomposition import decomposition
+from svcli.analysis.structural.decomposition import decomposition
 
 SVCV = (
     "model.type=mai-svcv",

@@ -8,11 +8,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from svcli.models.base import Model
+from svcli.models.core.model import Model
 from svcli.models.registry import load_model
-from svcli.runs.execution import Execution
 from svcli.runs.fit import fit
 from svcli.runs.run import Run
+from svcli.runs.workers.execution import Execution
 from svcli.spec.document import read_document
 
 ROOT = Path(__file__).resolve().parent.parent

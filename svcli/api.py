@@ -11,21 +11,21 @@ import pandas as pd
 
 from svcli.analysis import irregular
 from svcli.analysis.bands import QUANTILES
-from svcli.analysis.cautions import warn_of_components
-from svcli.analysis.checks import check_run
 from svcli.analysis.classification import classification
-from svcli.analysis.convergence import verdict
-from svcli.analysis.decomposition import choose_components, decomposition
-from svcli.analysis.forecast import Forecast
-from svcli.analysis.responses import Question, impulse_responses, variance_shares
-from svcli.analysis.restrictions import choose_shocks
+from svcli.analysis.diagnostics.checks import check_run
+from svcli.analysis.diagnostics.convergence import verdict
+from svcli.analysis.forecasting.forecast import Forecast
+from svcli.analysis.structural.cautions import warn_of_components
+from svcli.analysis.structural.decomposition import choose_components, decomposition
+from svcli.analysis.structural.responses import Question, impulse_responses, variance_shares
+from svcli.analysis.structural.restrictions import choose_shocks
 from svcli.analysis.summary import summary
 from svcli.analysis.volatility import volatility
 from svcli.errors import InputError, warn
 from svcli.models.registry import load_model
-from svcli.runs.execution import Execution
 from svcli.runs.fit import fit as fit_model
 from svcli.runs.run import Run
+from svcli.runs.workers.execution import Execution
 from svcli.spec.document import Document, read_document
 
 Names = str | Sequence[str]

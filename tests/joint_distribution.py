@@ -7,8 +7,8 @@ The chains are independent, so their means give z-tests that allow for autocorre
 
 import numpy as np
 
+from svcli.parts.base import UnitDiagonalImpact
 from svcli.runs.chain import make_generator
-from svcli.samplers.parts import UnitDiagonalImpact
 
 LIMIT = 4.5  # on the largest |z| of a few hundred
 _ELEMENTS = 8

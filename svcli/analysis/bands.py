@@ -10,9 +10,9 @@ import pandas as pd
 
 from svcli.arrays import Array
 from svcli.errors import InputError, RunError, listing, suggestion, warn
-from svcli.models.wild_draws import BAND, tamed_means
+from svcli.models.futures.wild_draws import BAND, tamed_means
+from svcli.parts.base import Draws
 from svcli.runs.run import Run
-from svcli.samplers.parts import Draws
 
 QUANTILES = (16.0, 50.0, 84.0)
 MAX_ROWS = 5_000_000

@@ -8,7 +8,7 @@ import pandas as pd
 
 from svcli.analysis.bands import select, tidy
 from svcli.errors import InputError, listing, warn
-from svcli.models.views import Components
+from svcli.models.core.views import Components
 from svcli.runs.run import Run
 
 MAX_DISAGREEMENT = 0.2  # between chains' probabilities, on average over the dates

@@ -7,9 +7,9 @@ import pandas as pd
 
 from svcli.analysis.bands import QUANTILES, band_table, tidy
 from svcli.errors import InputError
+from svcli.parts.observation.latent_cells import MISSING
+from svcli.parts.volatility.fat_tails import SCALES, SMALLEST_OUTLIER
 from svcli.runs.run import Run
-from svcli.samplers.fat_tails import SCALES, SMALLEST_OUTLIER
-from svcli.samplers.gaps import MISSING
 
 
 def imputed(run: Run, quantiles: Sequence[float] = QUANTILES) -> pd.DataFrame:

@@ -10,13 +10,13 @@ from svcli.analysis.bands import tidy
 from svcli.data.dates import format_dates
 from svcli.data.sample import Sample
 from svcli.errors import InputError, RunError
-from svcli.kernels.stability import growth_rate
-from svcli.models.base import Model
+from svcli.models.core.model import Model
 from svcli.models.registry import build_model, validate_spec
+from svcli.numerics.linalg.stability import growth_rate
+from svcli.parts.base import State
 from svcli.runs.chain import Chain, advance, make_generator
-from svcli.runs.executors import one_blas_thread
 from svcli.runs.plan import Plan
-from svcli.samplers.parts import State
+from svcli.runs.workers.executors import one_blas_thread
 from svcli.spec.document import Document
 
 _ATTEMPTS = 200

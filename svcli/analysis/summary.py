@@ -8,10 +8,10 @@ import pandas as pd
 from svcli.analysis.bands import QUANTILES, Axes, by_cell, describe, join_blocks, select, tidy
 from svcli.arrays import Array
 from svcli.errors import warn
-from svcli.models.findings import Findings, HasFindings
+from svcli.models.core.findings import Findings, HasFindings
+from svcli.parts.base import Draws, View
 from svcli.runs.convergence import by_chain, chain_diagnostics
 from svcli.runs.run import Run
-from svcli.samplers.parts import Draws, View
 
 
 def statistics(

@@ -55,7 +55,7 @@ def drop_output() -> None:
 
 @contextmanager
 def announcing_compilation() -> Iterator[None]:
-    from svcli.kernels.jit import on_compilation
+    from svcli.numerics.compiler.jit import on_compilation
 
     with on_compilation(lambda: say("Compiling kernels. This happens once per installation.")):
         yield
@@ -64,7 +64,7 @@ def announcing_compilation() -> Iterator[None]:
 @contextmanager
 def progress(label: str, unit: str) -> Iterator[Callable[[int, int, int], None]]:
     """Progress with the time left: a bar on a terminal, a few plain lines in a log."""
-    from svcli.runs.resources import format_duration
+    from svcli.runs.workers.resources import format_duration
 
     origin: tuple[float, int] | None = None
     show: Callable[[int, int, str], None]

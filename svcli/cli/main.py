@@ -11,10 +11,10 @@ from typing import Annotated
 import typer
 
 from svcli import __version__
-from svcli.cli import (
+from svcli.cli import console
+from svcli.cli.commands import (
     backtest,
     classify,
-    console,
     decompose,
     diagnose,
     experiments,

@@ -15,7 +15,7 @@ from svcli.cli import console
 from svcli.errors import InputError
 
 if TYPE_CHECKING:
-    from svcli.models.base import Model
+    from svcli.models.core.model import Model
     from svcli.runs.run import Run
     from svcli.spec.document import Document
 

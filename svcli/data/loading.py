@@ -11,10 +11,10 @@ from svcli import limits
 from svcli.arrays import Array
 from svcli.data.checks import Locate, check_sample, check_size, key_path
 from svcli.data.dates import format_date, format_span, future_dates, parse_date, parse_range
-from svcli.data.fetching import split_reference
 from svcli.data.formulas import QUOTING, evaluate
 from svcli.data.joining import Sources
-from svcli.data.reading import open_table
+from svcli.data.readers.fetching import split_reference
+from svcli.data.readers.reading import open_table
 from svcli.data.sample import Sample
 from svcli.data.table import Table, placed
 from svcli.data.transforms import apply_transform, check_domain, rows_lost, shifted

@@ -8,32 +8,32 @@ from typing import Any
 from svcli.data.loading import load_sample
 from svcli.data.sample import Sample
 from svcli.errors import InputError, suggestion
-from svcli.models.base import Model
+from svcli.models.core.model import Model
 from svcli.spec.document import Document
 from svcli.spec.schema import Spec
 
 FAMILIES = {
-    "oi-var-sv": "var_sv.OrderInvariantVar",
-    "cs-var-sv": "var_sv.TriangularVar",
-    "svm-var": "svm.UncertaintyVar",
-    "endogenous": "endogenous.EndogenousUncertainty",
-    "oi-tvp-var-sv": "oi_tvp.OrderInvariantTvpVar",
-    "tvp-var-sv": "tvp.TvpVarSv",
-    "tvp-var": "tvp.TvpVar",
-    "mai": "index.Mai",
-    "mai-sv": "index.MaiSv",
-    "mai-svcv": "index.MaiSvcv",
-    "mai-ar": "index.MaiAr",
-    "mai-ar-sv": "index.MaiArSv",
-    "cvar-sv": "benchmarks.CvarSv",
-    "bvar": "benchmarks.Bvar",
-    "ar": "benchmarks.Ar",
-    "ar-sv": "benchmarks.ArSv",
+    "oi-var-sv": "var_sv.constant.OrderInvariantVar",
+    "cs-var-sv": "var_sv.constant.TriangularVar",
+    "svm-var": "svm.model.UncertaintyVar",
+    "endogenous": "endogenous.model.EndogenousUncertainty",
+    "oi-tvp-var-sv": "var_sv.drifting.OrderInvariantTvpVar",
+    "tvp-var-sv": "tvp.model.TvpVarSv",
+    "tvp-var": "tvp.model.TvpVar",
+    "mai": "index.model.Mai",
+    "mai-sv": "index.model.MaiSv",
+    "mai-svcv": "index.model.MaiSvcv",
+    "mai-ar": "index.model.MaiAr",
+    "mai-ar-sv": "index.model.MaiArSv",
+    "cvar-sv": "benchmarks.classic.CvarSv",
+    "bvar": "benchmarks.classic.Bvar",
+    "ar": "benchmarks.classic.Ar",
+    "ar-sv": "benchmarks.classic.ArSv",
 }
 
 
 def family(name: str) -> type[Model]:
-    module, _, member = FAMILIES[name].partition(".")
+    module, _, member = FAMILIES[name].rpartition(".")
     found: type[Model] = getattr(import_module(f"svcli.models.{module}"), member)
     return found
 

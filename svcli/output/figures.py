@@ -77,13 +77,13 @@ def estimates(run: "Run", table: pd.DataFrame, named: Sequence[str]) -> "Figure"
 
 
 def traces(run: "Run") -> "Figure":
-    from svcli.analysis.convergence import traces as trace_table
+    from svcli.analysis.diagnostics.convergence import traces as trace_table
 
     return plots.trace_panels(trace_table(run), "quantity", title="Traces")
 
 
 def paths(run: "Run", table: pd.DataFrame, what: str, shade: pd.Series | None) -> "Figure":
-    from svcli.analysis.shocks import describe_rows
+    from svcli.analysis.structural.shocks import describe_rows
 
     title = _PATH_TITLES.get(what, what.replace("_", " ").capitalize())
     known = units(run) if what == "sd" else None

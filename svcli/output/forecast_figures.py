@@ -10,7 +10,7 @@ from svcli.output import figures, plots
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from svcli.analysis.forecast import Forecast
+    from svcli.analysis.forecasting.forecast import Forecast
 
 
 def fan(forecast: "Forecast", table: pd.DataFrame, shade: pd.Series | None = None) -> "Figure":

@@ -10,10 +10,10 @@ from numpy.random import SFC64, Generator, SeedSequence
 
 from svcli import limits
 from svcli.arrays import Array
-from svcli.kernels.stream import Stream
-from svcli.models.base import Model
+from svcli.models.core.model import Model
+from svcli.numerics.random.stream import Stream
+from svcli.parts.base import State
 from svcli.runs.plan import Plan
-from svcli.samplers.parts import State
 
 FUTURES_STREAM = limits.MAX_CHAINS  # that of no chain
 _STRETCH_BYTES = 16 * 2**20
@@ -59,9 +59,7 @@ def _check_finite(state: State) -> None:
 
 def _describe(error: Exception) -> str:
     frames = [frame.f_code for frame, _ in traceback.walk_tb(error.__traceback__)]
-    steps = [
-        code.co_qualname for code in frames if Path(code.co_filename).parent.name == "samplers"
-    ]
+    steps = [code.co_qualname for code in frames if "parts" in Path(code.co_filename).parts]
     return f"in the step {steps[0]}: {error}" if steps else f"because {error}"
 
 

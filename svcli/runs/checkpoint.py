@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import SFC64
 
 from svcli.arrays import Array
-from svcli.kernels.stream import Stream
+from svcli.numerics.random.stream import Stream
 from svcli.runs.chain import Chain
 
 SLACK = 1024  # bytes that a slot has beyond an example's

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from svcli.arrays import Array
+from svcli.parts.base import View
 from svcli.runs.mixing import ess_and_rhat
 from svcli.runs.run import Run
-from svcli.samplers.parts import View
 
 MAX_RHAT = 1.05
 MIN_ESS = 100

@@ -9,17 +9,18 @@ from pathlib import Path
 
 from svcli.data.sample import Sample
 from svcli.errors import InputError, RunError
-from svcli.models.base import Model
+from svcli.models.core.model import Model
 from svcli.models.registry import build_model
-from svcli.runs import resources, store
+from svcli.runs import store
 from svcli.runs.chain import Chain, Stretch, advance, rehearse
 from svcli.runs.convergence import measure_mixing
-from svcli.runs.execution import Execution, Progress
-from svcli.runs.executors import one_blas_thread
 from svcli.runs.hdf5 import Writer, open_for_reading
 from svcli.runs.inputs import model_to_resume, read_spec
 from svcli.runs.plan import Plan
 from svcli.runs.run import Run
+from svcli.runs.workers import resources
+from svcli.runs.workers.execution import Execution, Progress
+from svcli.runs.workers.executors import one_blas_thread
 from svcli.spec.schema import AUTO, Spec
 
 STRETCH_SECONDS = 1.0  # the most work that a kill loses

@@ -12,7 +12,7 @@ from svcli import __version__
 from svcli.data.dates import format_dates, frequency_name, read_formatted
 from svcli.data.sample import Sample
 from svcli.errors import InputError, warn
-from svcli.models.base import Model
+from svcli.models.core.model import Model
 from svcli.models.registry import build_model, validate_spec
 from svcli.runs.hdf5 import add_array, add_dimension, read_texts
 from svcli.runs.migration import with_format_1_defaults

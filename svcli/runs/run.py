@@ -10,11 +10,11 @@ import numpy as np
 from svcli.arrays import Array
 from svcli.errors import InputError, warn
 from svcli.models.registry import build_model
+from svcli.parts.base import Dates, Draws, FiledDraws
 from svcli.runs.hdf5 import open_for_reading
 from svcli.runs.inputs import read_sample, read_spec
 from svcli.runs.plan import Plan
 from svcli.runs.store import location
-from svcli.samplers.parts import Dates, Draws, FiledDraws
 
 _BATCH_NUMBERS = 2_000_000
 _LARGEST_BATCH = 250

@@ -3,7 +3,7 @@
 import h5py
 import numpy as np
 
-from svcli.models.base import Model
+from svcli.models.core.model import Model
 from svcli.runs import checkpoint
 from svcli.runs.chain import Chain, Stretch
 from svcli.runs.hdf5 import Writer, add_array, add_dimension, reserve_array

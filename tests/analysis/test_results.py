@@ -8,8 +8,8 @@ from statsmodels.tsa.vector_ar.var_model import VARProcess
 
 import svcli
 from svcli.analysis import bands
-from svcli.models.scenario import Scenario
-from svcli.models.system import Future
+from svcli.models.core.system import Future
+from svcli.models.futures.scenario import Scenario
 from svcli.runs.mixing import ess_and_rhat
 from svcli.runs.run import Run
 from tests.building import noise

@@ -8,10 +8,10 @@ import pytest
 
 import svcli
 from svcli.analysis import bands
-from svcli.models.wild_draws import BAND, tamed_means
+from svcli.models.futures.wild_draws import BAND, tamed_means
 from svcli.output import plots
+from svcli.runs.backtests.scoring import point_forecasts
 from svcli.runs.run import Run
-from svcli.runs.scoring import point_forecasts
 from tests.building import noise
 from tests.small_specs import small_spec
 

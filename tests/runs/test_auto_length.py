@@ -12,15 +12,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from svcli.analysis.convergence import verdict
+from svcli.analysis.diagnostics.convergence import verdict
 from svcli.errors import InputError
 from svcli.runs import store
-from svcli.runs.backtest_file import Backtest
+from svcli.runs.backtests.file import Backtest
 from svcli.runs.chain import Chain, advance
-from svcli.runs.execution import Execution
 from svcli.runs.fit import fit
 from svcli.runs.plan import Plan
 from svcli.runs.run import Run
+from svcli.runs.workers.execution import Execution
 from svcli.spec.schema import SamplerSpec
 from tests.runs.test_survival import FORK, assert_part_of, contents, model
 from tests.small_specs import small_yaml

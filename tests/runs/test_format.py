@@ -13,7 +13,7 @@ import xarray
 
 import svcli
 from svcli.models.registry import FAMILIES
-from svcli.runs.backtest_file import PENDING, Backtest
+from svcli.runs.backtests.file import PENDING, Backtest
 from svcli.runs.hdf5 import FORMAT_VERSION
 from svcli.runs.run import Run
 from tests.runs.make_fixtures import BACKTEST, FOLDER, IRREGULAR, SPECS, backtest_cells, run_cells

@@ -16,14 +16,14 @@ import pytest
 from svcli.cli import main as program
 from svcli.errors import InputError, RunError
 from svcli.models.registry import load_model
+from svcli.parts.volatility.ar1 import Ar1Volatility
 from svcli.runs import fit as fitting
 from svcli.runs import store
-from svcli.runs.execution import Execution
-from svcli.runs.executors import open_executor
 from svcli.runs.fit import fit
 from svcli.runs.hdf5 import Writer
 from svcli.runs.run import Run
-from svcli.samplers.ar1_volatility import Ar1Volatility
+from svcli.runs.workers.execution import Execution
+from svcli.runs.workers.executors import open_executor
 from svcli.spec.document import Document
 from tests.small_specs import small_spec, small_yaml
 
@@ -234,7 +234,7 @@ def test_a_numerical_failure_names_its_chain_and_step_and_spares_the_other(
 def test_a_run_that_cannot_fit_is_refused_before_sampling(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="is free there"):
         fit(model(sampler={"chains": 200, "draws": 10**9}), tmp_path / "run.h5")
-    monkeypatch.setattr("svcli.models.base.Model.working_bytes", lambda self: 10**15)
+    monkeypatch.setattr("svcli.models.core.model.Model.working_bytes", lambda self: 10**15)
     with pytest.raises(InputError, match="of memory"):
         fit(model(), tmp_path / "run.h5")
     assert not list(tmp_path.iterdir())

@@ -8,23 +8,23 @@ import pandas as pd
 import yaml
 
 from svcli.analysis import irregular
-from svcli.analysis.cautions import warn_of_components
-from svcli.analysis.checks import OK, check_run
 from svcli.analysis.classification import Classifying, classification
-from svcli.analysis.comparison import Comparison, Selection
-from svcli.analysis.convergence import verdict
-from svcli.analysis.decomposition import decomposition, history_components
-from svcli.analysis.forecast import Forecast
-from svcli.analysis.responses import Question, impulse_responses, variance_shares
-from svcli.analysis.scores import cumulative_table, score_table
-from svcli.analysis.shocks import Shocks, describe_components
+from svcli.analysis.diagnostics.checks import OK, check_run
+from svcli.analysis.diagnostics.convergence import verdict
+from svcli.analysis.forecasting.comparison import Comparison, Selection
+from svcli.analysis.forecasting.forecast import Forecast
+from svcli.analysis.forecasting.scores import cumulative_table, score_table
+from svcli.analysis.structural.cautions import warn_of_components
+from svcli.analysis.structural.decomposition import decomposition, history_components
+from svcli.analysis.structural.responses import Question, impulse_responses, variance_shares
+from svcli.analysis.structural.shocks import Shocks, describe_components
 from svcli.analysis.summary import summary
 from svcli.analysis.volatility import volatility
 from svcli.errors import InputError, SvcliWarning
 from svcli.output import figures, forecast_figures
 from svcli.output.bands import FAN
 from svcli.output.report.page import Section
-from svcli.runs.backtest_file import Backtest
+from svcli.runs.backtests.file import Backtest
 from svcli.runs.run import Run
 
 _LISTED_ELEMENTS = 50

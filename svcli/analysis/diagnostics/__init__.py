@@ -1,0 +1,1 @@
+"""Whether a run has converged, fits, and is identified."""

@@ -1,0 +1,1 @@
+"""Responses and decompositions by shock."""

@@ -1,0 +1,158 @@
+"""Impulse responses and forecast error variance decompositions."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from svcli import limits
+from svcli.analysis.bands import QUANTILES, band_table, precision_for, select
+from svcli.analysis.structural.cautions import warn_if_atypical, warn_if_unidentified
+from svcli.analysis.structural.shocks import Shocks
+from svcli.arrays import Array
+from svcli.data.dates import locate_date, locate_range
+from svcli.data.transforms import INTEGRATION_ORDER
+from svcli.errors import InputError, warn
+from svcli.models.core.system import System, propagate
+from svcli.parts.base import Draws
+from svcli.runs.run import Run
+
+
+@dataclass(frozen=True)
+class Question:
+    """What `irf` and `fevd` share. Empty names mean all; no dates means the last."""
+
+    horizon: int = 24
+    shocks: Sequence[str] = ()
+    responses: Sequence[str] = ()
+    dates: Sequence[str] = ()  # a date, FIRST..LAST or NAME=FIRST..LAST to average, or `all`
+    only_horizon: bool = False
+    cumulate: bool = False
+    summed: Sequence[str] = ()  # responses to cumulate once, whatever their transform
+    quantiles: Sequence[float] = QUANTILES
+
+
+def periods_named(run: Run, texts: Sequence[str]) -> dict[str, Array]:
+    """The positions among the modelled dates that each label stands for; a name may recur."""
+    labels, dates = run.model.panel.dates, run.sample.dates[run.model.panel.first :]
+    periods: dict[str, Array] = {}
+    for text in texts or labels[-1:]:
+        name, _, span = text.rpartition("=")
+        if span == "all":
+            periods |= {label: np.array([t]) for t, label in enumerate(labels)}
+            continue
+        if ".." in span:
+            label, chosen = name or span, np.arange(len(labels))[locate_range(span, dates)]
+        else:
+            chosen = np.array([locate_date(span, dates)])
+            label = name or labels[chosen[0]]
+        periods[label] = np.union1d(periods.get(label, chosen), chosen)
+    return periods
+
+
+def integration_orders(run: Run, responses: Sequence[str]) -> Array:
+    """How often the spec differences each response."""
+    transforms = dict(zip(run.sample.names, run.sample.transforms, strict=True))
+    return np.array([INTEGRATION_ORDER[transforms.get(name, "level")] for name in responses])
+
+
+def _cumulations(run: Run, question: Question, responses: Sequence[str]) -> Array:
+    """How often each response is summed over the horizons."""
+    times = np.zeros(len(responses), int)
+    if question.cumulate:
+        times += integration_orders(run, responses)
+        if not times.any() and not question.summed:
+            warn("The spec differences no variable, so --cumulate sums the responses of them all.")
+            times += [name in run.sample.names for name in responses]
+    if question.summed:
+        times[select(question.summed, responses, "response")] = 1
+    return times
+
+
+def _cumulated(responses: Array, times: Array) -> Array:
+    for count in range(times.max()):
+        responses[:, :, times > count] = responses[:, :, times > count].cumsum(axis=1)
+    return responses
+
+
+def _table(
+    run: Run,
+    shocks: Shocks,
+    question: Question,
+    names: Sequence[str],
+    at_date: Callable[[Draws, int, System, Array, Array], Array],
+    size: str | None = None,
+) -> pd.DataFrame:
+    """`at_date` takes the shocks chosen and the cumulations: (D, horizons, responses, shocks)."""
+    if not 0 <= question.horizon <= limits.MAX_HORIZON:
+        raise InputError(f"The horizon must be between 0 and {limits.MAX_HORIZON:,}.")
+    responses = shocks.example.responses
+    periods = periods_named(run, question.dates)
+    columns = select(question.shocks, names, "shock")
+    rows = select(question.responses, responses, "response")
+    times = _cumulations(run, question, responses)
+    first = question.horizon if question.only_horizon else 0
+    precision = precision_for(run.count() * (question.horizon + 1) * len(responses) * len(columns))
+
+    def one(draws: Draws, date: int) -> Array:
+        system = shocks.system(draws, np.array([date]))
+        system = replace(system, lags=system.lags.astype(precision, copy=False))
+        values = at_date(draws, date, system, columns, times)[:, None, first:]
+        return values[:, :, :, rows] if question.responses else values
+
+    def average(draws: Draws, dates: Array) -> Array:
+        if len(dates) == 1:
+            return one(draws, dates[0])
+        return np.asarray(sum(one(draws, t) for t in dates) / len(dates))
+
+    def compute(draws: Draws) -> Array:
+        means = [average(draws, dates) for dates in periods.values()]
+        return shocks.identified(np.hstack(means) if len(means) > 1 else means[0])
+
+    axes: dict[str, Sequence[Any]] = {
+        "date": list(periods),
+        "shock": [names[i] for i in columns],
+        "response": [responses[i] for i in rows],
+        "horizon": range(first, question.horizon + 1),
+    }
+    working = 2 * (question.horizon + 2 * run.model.panel.lags) * len(responses) ** 2
+    layout = ("date", "horizon", "response", "shock")
+    table = band_table(run, axes, compute, question.quantiles, working, layout)
+    warn_if_unidentified(run, shocks, axes["shock"])
+    warn_if_atypical(run, shocks, periods, columns, size)
+    return table
+
+
+def impulse_responses(
+    run: Run, shocks: Shocks, question: Question, size: str = "sd"
+) -> pd.DataFrame:
+    """To a shock of that date's standard deviation, or of one `unit` of its own series."""
+    if size not in ("sd", "unit"):
+        raise InputError(f"The size of a shock is `sd` or `unit`, not '{size}'.")
+
+    def at_date(draws: Draws, date: int, system: System, columns: Array, times: Array) -> Array:
+        sizes = (
+            1.0 / system.impulse[:, 0, columns] if size == "unit" else np.ones((1, len(columns)))
+        )
+        responses = shocks.responses(draws, date, system, columns, sizes, question.horizon)
+        return _cumulated(responses, times)
+
+    return _table(run, shocks, question, shocks.example.shocks, at_date, size)
+
+
+def variance_shares(run: Run, shocks: Shocks, question: Question) -> pd.DataFrame:
+    """Each shock's share of the forecast error's variance, with variances held at the date's."""
+    named = len(shocks.example.shocks)
+
+    def at_date(draws: Draws, date: int, system: System, columns: Array, times: Array) -> Array:
+        impulses = system.loading
+        if system.remainder is not None:
+            impulses = np.concatenate([impulses, system.remainder], axis=-1)
+        responses = system.read(propagate(system.lags, impulses, question.horizon + 1))
+        parts = (_cumulated(responses, times) ** 2).cumsum(axis=1)
+        parts = np.concatenate([parts[..., :named], parts[..., named:].sum(-1, keepdims=True)], -1)
+        return np.asarray(parts[..., columns] / parts.sum(axis=-1, keepdims=True))
+
+    return _table(run, shocks, question, shocks.example.sources, at_date)

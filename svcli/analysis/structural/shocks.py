@@ -1,0 +1,96 @@
+"""Which shocks an analysis is about."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from svcli.analysis.diagnostics.identification import evidence
+from svcli.arrays import Array
+from svcli.errors import InputError, listing
+from svcli.models.core.system import Identification, System
+from svcli.models.core.views import Components
+from svcli.parts.base import Draws
+from svcli.runs.run import Run
+
+_NAMED = 6
+
+
+def _describe(run: Run, scheme: str, shocks: Sequence[str]) -> str:
+    if scheme == "heteroskedasticity":
+        found = evidence(run)
+        if not found or not (names := found.unidentified()):
+            return "identified by heteroskedasticity"
+        few = listing(names) if len(names) <= _NAMED else f"{len(names)} of them"
+        return f"by heteroskedasticity, which does NOT identify {few}: those rest on the prior"
+    order = shocks if len(shocks) <= _NAMED else [*shocks[: _NAMED - 2], "...", shocks[-1]]
+    kind = {"cholesky": "", "indexes": " to the indexes"}.get(scheme, f" to {scheme}")
+    if len(shocks) == 1:
+        return f"to {shocks[0]}"
+    return f"{kind}, recursive in the order {', '.join(order)}".lstrip(", ")
+
+
+def describe_rows(run: Run) -> str:
+    """How the shocks of B0's rows are identified."""
+    free = "heteroskedasticity" in run.model.schemes
+    return _describe(run, "heteroskedasticity" if free else "cholesky", run.model.panel.names)
+
+
+class Shocks:
+    """A run's shocks under one identification. `example` shows their names and the responses'."""
+
+    def __init__(self, run: Run, identify: str | None = None, order: Sequence[str] = ()) -> None:
+        self.model, self.draws, self.chosen = run.model, run.count(), bool(identify or order)
+        schemes = self.model.schemes
+        if order and not identify and schemes[0] == "heteroskedasticity":
+            identify = "cholesky"
+        scheme = identify or schemes[0]
+        if scheme not in schemes:
+            raise InputError(
+                f"The shocks of a {run.spec.model.type} run cannot be identified by '{scheme}'. "
+                f"Choose from: {listing(schemes)}."
+            )
+        if order and scheme == "heteroskedasticity":
+            raise InputError("Shocks identified by heteroskedasticity have no --order.")
+        self.identification = Identification(scheme, tuple(order))
+        first = next(run.batches(every=run.count()))
+        self.example = self.model.system(first, np.array([0]), self.identification)
+        self.by_heteroskedasticity = scheme == "heteroskedasticity"
+        self._run = run
+
+    @cached_property
+    def description(self) -> str:
+        """For a figure, while the run is open."""
+        return _describe(self._run, self.identification.scheme, self.example.shocks)
+
+    def system(self, draws: Draws, dates: Array) -> System:
+        return self.model.system(draws, dates, self.identification)
+
+    def responses(
+        self, draws: Draws, date: int, system: System, shocks: Array, sizes: Array, horizon: int
+    ) -> Array:
+        return self.model.responses(draws, date, system, shocks, sizes, horizon)
+
+    def identified(self, values: Array) -> Array:
+        """A result for a batch, less the draws for which the identification failed."""
+        return values
+
+    def noted(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A finished result, with what the user should know of it added to `attrs["notes"]`."""
+        return table
+
+
+def splits_by_rows(run: Run, components: Components) -> bool:
+    """Whether a decomposition of the variances is by the shocks of B0's rows."""
+    return tuple(components.labels) == run.model.panel.names
+
+
+def describe_components(run: Run, shocks: Shocks, what: str, components: Components) -> str | None:
+    """How the shocks are identified that a decomposition is by, if it is by any."""
+    if what == "history":
+        return shocks.description
+    if splits_by_rows(run, components):
+        return describe_rows(run)
+    indexes = shocks.identification.scheme == "indexes"
+    return shocks.description if indexes and shocks.example.shocks[0] in components.labels else None

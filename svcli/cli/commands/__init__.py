@@ -1,0 +1,1 @@
+"""Each command parses its flags, calls the Python interface and prints."""

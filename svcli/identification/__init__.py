@@ -1,0 +1,1 @@
+"""From a reduced form to structural shocks, a scheme to a module."""

@@ -1,1 +1,0 @@
-"""All that touches numba itself. It is imported when a kernel is first called, and not before."""

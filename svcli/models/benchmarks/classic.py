@@ -1,0 +1,114 @@
+"""The models that forecasters compare with."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from svcli.models.core.citations import CORSELLO, LITTERMAN, PRIMICERI
+from svcli.models.core.model import Model
+from svcli.parts.covariance.drifting_impact import DriftingImpact, DriftingImpactPrior
+from svcli.parts.covariance.fixed import IdentityImpact, UnitVolatility
+from svcli.parts.covariance.triangular_impact import TriangularImpact, TriangularPrior
+from svcli.parts.covariance.wishart import (
+    ConstantCovariance,
+    CovariancePrior,
+)
+from svcli.parts.mean.lags import CoefficientPrior, LagMean
+from svcli.parts.volatility.random_walk import WalkVolatility, WalkVolatilityPrior
+from svcli.spec.schema import ModelChoice, Spec
+from svcli.spec.section import Section
+
+
+class MinnesotaPrior(CoefficientPrior):
+    type: Literal["horseshoe", "minnesota"] = Field(
+        "minnesota", description="With `horseshoe`, each lag coefficient has its own variance."
+    )
+
+
+class HomoskedasticPriors(Section):
+    coefficients: MinnesotaPrior = Field(default_factory=MinnesotaPrior)
+    covariance: CovariancePrior = Field(default_factory=CovariancePrior)
+
+
+class HomoskedasticSpec(Spec):
+    priors: HomoskedasticPriors = Field(default_factory=HomoskedasticPriors)
+
+
+class Bvar(Model):
+    """VAR with a Minnesota prior and a constant covariance."""
+
+    schema = HomoskedasticSpec
+    citations = (LITTERMAN,)
+    spec: HomoskedasticSpec
+    univariate = False
+
+    def assemble(self) -> None:
+        panel, priors = self.panel, self.spec.priors
+        self.mean = LagMean(panel, priors.coefficients, own_lags_only=self.univariate)
+        self.impact = ConstantCovariance(panel, priors.covariance, diagonal=self.univariate)
+        self.volatility = UnitVolatility(panel)
+
+
+class Ar(Bvar):
+    """An autoregression for each series, with a constant variance."""
+
+    univariate = True
+
+
+class ArSvPriors(Section):
+    coefficients: MinnesotaPrior = Field(default_factory=MinnesotaPrior)
+    volatility: WalkVolatilityPrior = Field(default_factory=WalkVolatilityPrior)
+
+
+class ArSvSpec(Spec):
+    priors: ArSvPriors = Field(default_factory=ArSvPriors)
+
+
+class ArSv(Model):
+    """An autoregression for each series, with a random-walk log-variance."""
+
+    schema = ArSvSpec
+    citations = (LITTERMAN, PRIMICERI)
+    spec: ArSvSpec
+
+    def assemble(self) -> None:
+        panel, priors = self.panel, self.spec.priors
+        self.mean = LagMean(panel, priors.coefficients, own_lags_only=True)
+        self.impact = IdentityImpact(panel)
+        self.volatility = WalkVolatility(panel, priors.volatility, diagonal=True)
+
+
+class CvarChoice(ModelChoice):
+    drifting_impact: bool = Field(False, description="Whether B0 follows a random walk.")
+
+
+class CvarPriors(ArSvPriors):
+    impact: DriftingImpactPrior = Field(default_factory=DriftingImpactPrior)
+
+
+class CvarSpec(Spec):
+    model: CvarChoice
+    priors: CvarPriors = Field(default_factory=CvarPriors)
+
+
+class CvarSv(Model):
+    """VAR with constant coefficients, a triangular impact matrix and random-walk volatilities."""
+
+    schema = CvarSpec
+    citations = (PRIMICERI, CORSELLO)
+    spec: CvarSpec
+
+    def assemble(self) -> None:
+        panel, priors = self.panel, self.spec.priors
+        self.mean = LagMean(panel, priors.coefficients)
+        if self.spec.model.drifting_impact:
+            self.impact = DriftingImpact(panel, priors.impact)
+        else:
+            variance = priors.impact.initial_variance or 1.0
+            prior = TriangularPrior(variance=variance, units=priors.impact.units)
+            self.impact = TriangularImpact(panel, prior)
+        self.volatility = WalkVolatility(panel, priors.volatility)
+
+    def working_bytes(self) -> int:
+        paths = 4 * self.panel.periods * self.panel.size**2
+        return super().working_bytes() + 8 * paths * (1 + self.spec.model.drifting_impact)

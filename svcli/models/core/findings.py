@@ -1,0 +1,24 @@
+"""What a model may add to `summary`, beyond the moments of its parameters."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol, runtime_checkable
+
+from svcli.arrays import Array
+from svcli.parts.base import Draws
+
+# Batches of a run's draws, thinned evenly to about the given number, or all for None.
+Batches = Callable[[int | None], Iterator[Draws]]
+
+
+@dataclass
+class Findings:
+    columns: dict[str, dict[str, Array]] = field(default_factory=dict)  # by parameter, by name
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@runtime_checkable
+class HasFindings(Protocol):
+    def findings(self, batches: Batches, parameters: Sequence[str]) -> Findings:
+        """About those `parameters` that the summary shows."""

@@ -1,0 +1,1 @@
+"""Endogenous uncertainty (Carriero, Clark and Marcellino)."""

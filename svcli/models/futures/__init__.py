@@ -1,0 +1,1 @@
+"""Simulated futures, with and without a scenario."""

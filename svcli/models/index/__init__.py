@@ -1,0 +1,1 @@
+"""Multivariate autoregressive index models (Corsello)."""

@@ -1,0 +1,1 @@
+"""The SV-in-mean VAR (Davidson, Hou and Koop)."""

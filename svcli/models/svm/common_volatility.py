@@ -1,0 +1,269 @@
+"""Common log-variances that follow a VAR with feedback (Davidson, Hou and Koop, equation 6)."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field, PositiveFloat
+
+from svcli.arrays import Array
+from svcli.errors import InputError
+from svcli.models.svm.kernels.common_paths import (
+    Groups,
+    add_form,
+    draw_common_path,
+    expected_information,
+    group_shocks,
+)
+from svcli.numerics.linalg.dense import draw_relaxed_step
+from svcli.numerics.random.hamiltonian import leapfrog_plan, reflection_plan
+from svcli.parts.base import Draws, Part, State, View, pair_labels, stored_view
+from svcli.parts.drift.kernels.covariance import draw_wishart_root
+from svcli.parts.mean.regression import OVERSHOOT
+from svcli.parts.observation.latent_cells import Equations
+from svcli.parts.panel import Panel, lagged
+from svcli.spec.section import Section
+
+COMMON = "common_log_variance"
+_TYPICAL = "typical_common_log_variance"  # the warm-up's running mean, for the mass matrix
+_MEMORY = 50
+_INFORMATION = 0.5  # of one shock about its log-variance
+
+Plan = Callable[[Generator, int], tuple[float, int]]
+
+
+class CommonVolatilityPrior(Section):
+    persistence_mean: float = Field(0.8, description="Prior mean of each block's first own lag.")
+    lag_sd: PositiveFloat = Field(0.2, description="Prior sd of the coefficients on lags of h.")
+    feedback_sd: PositiveFloat = Field(0.4, description="Prior sd of those on the variables.")
+    innovation_variance: PositiveFloat = Field(0.01, description="Prior mean, for each block.")
+    degrees_of_freedom: PositiveFloat = Field(10.0, description="Of its inverse-Wishart prior.")
+    initial_variance: PositiveFloat = Field(1.0, description="Of h at the first date.")
+
+
+def with_lags(common: Array, lags: int) -> Array:
+    """[h_t, ..., h_{t-lags}] for `common` (..., T, G), with zeros before the first date."""
+    padding = np.zeros((*common.shape[:-2], lags, common.shape[-1]))
+    padded = np.concatenate([padding, common], axis=-2)
+    return np.concatenate([common, lagged(padded, lags, lags)], axis=-1)
+
+
+def _oldest_first(matrix: Array, blocks: int) -> Array:
+    """Columns laid out as `with_lags`, in the order of a window."""
+    return matrix.reshape(len(matrix), -1, blocks)[:, ::-1].reshape(matrix.shape)
+
+
+def _residual_form(steps: Array, weighted: Array, known: Array) -> Array:
+    """Of residuals `steps` @ window - `known` (m, T); `weighted` is their precision @ `steps`."""
+    square, size = steps.T @ weighted, steps.shape[1]
+    form = np.zeros(((size + 1) * (size + 2) // 2, known.shape[1]))
+    form[: -size - 1] = square[np.tri(size, dtype=bool), None]
+    form[-size - 1 : -1] = -weighted.T @ known
+    return form
+
+
+@dataclass(frozen=True)
+class InMean:
+    """The shocks are `shocks` (n, T) - `effects` @ [h_t; ...; h_{t-q}].
+
+    The floor adds `offsets` (n) to their squares.
+    `members` are their blocks, and `precision` is theirs without the common part.
+    """
+
+    shocks: Array
+    effects: Array
+    offsets: Array
+    members: Array
+    precision: Array
+
+    def grouped(self, groups: Array, loadings: Array, precision: Array) -> Groups:
+        effects = np.ascontiguousarray(_oldest_first(self.effects, loadings.shape[1]))
+        return group_shocks(self.shocks, effects, self.offsets, precision, groups, loadings)
+
+
+class CommonVolatility(Part):
+    def __init__(
+        self,
+        panel: Panel,
+        prior: CommonVolatilityPrior,
+        blocks: Sequence[str],
+        state_lags: int,
+        feedback_lags: int,
+    ) -> None:
+        super().__init__(panel)
+        self.prior, self.blocks, self.count = prior, blocks, len(blocks)
+        self.state_lags, self.feedback_lags = state_lags, feedback_lags
+        if prior.degrees_of_freedom <= self.count + 1:
+            raise InputError(
+                f"With {self.count} blocks, priors.uncertainty.degrees_of_freedom must be above "
+                f"{self.count + 1}."
+            )
+        excess = prior.degrees_of_freedom - self.count - 1
+        self.prior_scale = excess * prior.innovation_variance * np.eye(self.count)
+        self.split = self.count * state_lags  # lags of h come first, then those of the variables
+        self.labels = [
+            f"{name}.l{lag}"
+            for names, lags in ((blocks, state_lags), (panel.names, feedback_lags))
+            for lag in range(1, lags + 1)
+            for name in names
+        ]
+        self.prior_mean = prior.persistence_mean * np.eye(self.count, len(self.labels))
+        on_lags = np.arange(len(self.labels)) < self.split
+        self.prior_sd = np.tile(np.where(on_lags, prior.lag_sd, prior.feedback_sd), (self.count, 1))
+        self.stored = {
+            COMMON: ("date", "block"),
+            "state_coefficients": ("block", "state_regressor"),
+            "state_covariance": ("block", "other_block"),
+        }
+        self.coordinates = {"block": blocks, "other_block": blocks, "state_regressor": self.labels}
+        self._after_first = 1.0 * (np.arange(panel.periods) > 0)
+
+    def _lagged_data(self) -> Array:
+        """The variables' lags in the VAR of h, (n lags, T)."""
+        return lagged(self.panel.values, self.feedback_lags, self.panel.first).T.copy()
+
+    def _state(self, coefficients: Array, covariance: Array) -> State:
+        flat = np.zeros((self.count, self.panel.periods))
+        values = (flat, coefficients, covariance)
+        return dict(zip(self.stored, values, strict=True)) | {_TYPICAL: flat.copy()}
+
+    def start(self, rng: Generator) -> State:
+        """With flat paths, which the model replaces through `place`."""
+        return self._state(self.prior_mean.copy(), np.diag(rng.uniform(0.02, 0.1, self.count)))
+
+    def draw_prior(self, rng: Generator) -> State:
+        """The parameters. The paths depend on the data, so the model simulates them with it."""
+        covariance = self._draw_covariance(np.zeros((0, self.count)), rng)
+        return self._state(rng.normal(self.prior_mean, self.prior_sd), covariance)
+
+    def place(self, state: State, paths: Array) -> None:
+        state[COMMON], state[_TYPICAL] = paths.copy(), paths.copy()
+
+    def adapt(self, state: State, sweep: int, warmup: int) -> None:
+        state[_TYPICAL] += (state[COMMON] - state[_TYPICAL]) / _MEMORY
+
+    def regressors(self, common: Array, values: Array) -> Array:
+        """For `common` (..., T, G) and the panel's `values` (...|1, rows, n)."""
+        own = with_lags(common, self.state_lags)[..., self.count :]
+        feedback = lagged(values, self.feedback_lags, self.panel.first)
+        return np.concatenate(
+            [own, np.broadcast_to(feedback, (*own.shape[:-1], feedback.shape[-1]))], -1
+        )
+
+    def innovations(self, draws: Draws, values: Array) -> Array:
+        """(D, T, G); at the first date, h itself."""
+        fitted = self.regressors(draws[COMMON], values) @ draws["state_coefficients"].swapaxes(1, 2)
+        fitted[:, 0] = 0.0
+        return np.asarray(draws[COMMON] - fitted)
+
+    def feedback_equations(self, state: State) -> Equations:
+        """The VAR of h, as it bears on missing cells of the data."""
+        panel, coefficients = self.panel, state["state_coefficients"]
+        draw = {COMMON: state[COMMON].T[None], "state_coefficients": coefficients[None]}
+        residuals = self.innovations(draw, panel.values[None])[0].T.copy()
+        slopes = np.hstack([np.zeros((self.count, panel.size)), -coefficients[:, self.split :]])
+        whitener = np.linalg.inv(np.linalg.cholesky(state["state_covariance"]))
+        precision = np.ones(residuals.shape)
+        precision[:, 0] = 0.0  # the first h has a prior of its own
+        return Equations(slopes, residuals, whitener[:, :, None], precision)
+
+    def draw_parameters(self, state: State, rng: Generator) -> None:
+        own = with_lags(state[COMMON].T, self.state_lags)[1:]
+        targets = own[:, : self.count]
+        regressors = np.vstack(
+            [own[:, self.count :].T, self.panel.derived(self._lagged_data)[:, 1:]]
+        ).T
+        weights = np.linalg.inv(state["state_covariance"])
+        precision = np.kron(weights, regressors.T @ regressors) + np.diag(
+            self.prior_sd.ravel() ** -2
+        )
+        step = weights @ targets.T @ regressors + self.prior_mean / self.prior_sd**2
+        step -= (precision @ state["state_coefficients"].ravel()).reshape(step.shape)
+        draw_relaxed_step(rng, precision, step.reshape(-1), float(state[OVERSHOOT]))
+        state["state_coefficients"] = state["state_coefficients"] + step
+        errors = targets - regressors @ state["state_coefficients"].T
+        state["state_covariance"] = self._draw_covariance(errors, rng)
+
+    def _draw_covariance(self, errors: Array, rng: Generator) -> Array:
+        scale, degrees = self.prior_scale + errors.T @ errors, self.prior.degrees_of_freedom
+        root = draw_wishart_root(rng, scale, degrees + len(errors))
+        return np.asarray(root @ root.T)
+
+    def path_prior(self, state: State, width: int = 0) -> tuple[Array, Array]:
+        """The precision band and shift of the flat path, given the data."""
+        count, coefficients = self.count, state["state_coefficients"]
+        band = np.zeros((count * self.panel.periods, max(width, self.split + count)))
+        shift = np.zeros(len(band))
+        band[:count, -1] = 1.0 / self.prior.initial_variance
+        steps = _oldest_first(np.hstack([np.eye(count), -coefficients[:, : self.split]]), count)
+        weighted = np.linalg.solve(state["state_covariance"], steps)
+        feedback = coefficients[:, self.split :] @ self.panel.derived(self._lagged_data)
+        add_form(_residual_form(steps, weighted, feedback), self._after_first, band, shift)
+        return band, shift
+
+    def _add_idiosyncratic_priors(
+        self, state: State, totals: Array, shares: Array, band: Array, shift: Array
+    ) -> None:
+        """The AR(1) densities of `totals` (n, T) less `shares` (n, G) @ h, as a function of h."""
+        persistence, variance = state["persistence"][:, None], state["volatility_variance"][:, None]
+        totals = totals - state["volatility_level"][:, None]
+        first = _residual_form(shares, shares * (1.0 - persistence**2) / variance, totals[:, :1])
+        add_form(first, np.ones(1), band, shift[: self.count])
+        steps, innovations = np.hstack([-persistence * shares, shares]), totals.copy()
+        innovations[:, 1:] -= persistence * totals[:, :-1]
+        form = _residual_form(steps, steps / variance, innovations)
+        add_form(form, self._after_first, band, shift)
+
+    def _move(
+        self, state: State, prior: tuple[Array, Array], shocks: Groups, plan: Plan, rng: Generator
+    ) -> None:
+        """One Hamiltonian move, with the expected information at a typical h as the mass."""
+        mass, path = (
+            expected_information(prior[0], shocks, state[_TYPICAL]),
+            state[COMMON].T.flatten(),
+        )
+        draw_common_path(rng, mass, *prior, shocks, plan(rng, path.size), path)
+        state[COMMON] = path.reshape(self.panel.periods, -1).T.copy()
+
+    def draw_paths(self, state: State, data: InMean, classes: Array, rng: Generator) -> None:
+        """Move h with the idiosyncratic paths fixed, and then with those paths giving way.
+
+        The first serves its quick wiggles. The second serves its slow swings, which the data
+        cannot tell from a swing of all the idiosyncratic paths. A path gives way to its own
+        block's h, or to the average of the blocks if its shock switches among them (`classes`);
+        but not if its prior resists slow swings more than the data do.
+        """
+        count, identity, members = self.count, np.eye(self.count), data.members
+        band, shift = self.path_prior(state, data.effects.shape[1])
+        shocks = data.grouped(members, identity, data.precision)
+        self._move(state, (band, shift), shocks, leapfrog_plan, rng)
+
+        stiff = (1.0 - state["persistence"]) ** 2 > _INFORMATION * state["volatility_variance"]
+        average, nothing = identity.mean(axis=0), np.zeros(count)
+        kinds, chosen = np.vstack([identity, average, nothing]), np.where(stiff, count + 1, classes)
+        shares, given = kinds[chosen], kinds @ state[COMMON]
+        totals = state["log_variance"] + given[chosen]
+        self._add_idiosyncratic_priors(state, totals, shares, band, shift)
+        loadings = np.vstack([identity - average, nothing, identity])
+        groups = np.where((classes == count)[:, None], members, np.int8(count))
+        groups[stiff] = members[stiff] + count + 1
+        shocks = data.grouped(groups, loadings, data.precision * np.exp(-given)[chosen])
+        self._move(state, (band, shift), shocks, reflection_plan, rng)
+        state["log_variance"] = totals - shares @ state[COMMON]
+
+    def parameters(self) -> dict[str, View]:
+        units = np.concatenate([np.ones(self.split), np.tile(self.panel.scale, self.feedback_lags)])
+
+        def read(draws: Draws) -> Array:
+            return np.asarray(draws["state_coefficients"] / units).reshape(-1, self.prior_mean.size)
+
+        return {
+            "state_coefficients": View(pair_labels(self.blocks, self.labels), read),
+            "state_covariance": stored_view(
+                "state_covariance", pair_labels(self.blocks, self.blocks)
+            ),
+        }
+
+    def paths(self) -> dict[str, View]:
+        return {"uncertainty": View(self.blocks, lambda draws: np.exp(0.5 * draws[COMMON]))}

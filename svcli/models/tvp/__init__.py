@@ -1,0 +1,1 @@
+"""VARs with drifting coefficients (Primiceri)."""

@@ -1,0 +1,1 @@
+"""VARs with AR(1) stochastic volatility (Chan, Koop and Yu)."""

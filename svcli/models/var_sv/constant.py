@@ -1,0 +1,110 @@
+"""VARs with AR(1) stochastic volatility: order invariant, and triangular (Chan, Koop and Yu)."""
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field
+
+from svcli.errors import InputError
+from svcli.models.core.citations import CHAN_KOOP_YU, COGLEY_SARGENT
+from svcli.models.core.model import Model
+from svcli.models.var_sv.drifting_impact import DriftingFreeImpact
+from svcli.parts.base import State
+from svcli.parts.covariance.free_impact import FreeImpact
+from svcli.parts.covariance.row_matching import RowMatching
+from svcli.parts.covariance.scaled_impact import ScaledImpact, ScaledImpactPrior
+from svcli.parts.covariance.triangular_impact import TriangularImpact, TriangularPrior
+from svcli.parts.mean.lags import CoefficientPrior, LagMean
+from svcli.parts.volatility.ar1 import Ar1LevelPrior, Ar1Volatility, Ar1VolatilityPrior
+from svcli.spec.schema import ModelChoice, Spec
+from svcli.spec.section import Section
+
+
+class OrderInvariantChoice(ModelChoice):
+    volatilities: int | None = Field(
+        None, ge=1, description="Only the shocks of the first m variables, as written, vary."
+    )
+
+
+class OrderInvariantPriors(Section):
+    coefficients: CoefficientPrior = Field(default_factory=CoefficientPrior)
+    impact: ScaledImpactPrior = Field(default_factory=ScaledImpactPrior)
+    volatility: Ar1VolatilityPrior = Field(default_factory=Ar1VolatilityPrior)
+
+
+class OrderInvariantSpec(Spec):
+    model: OrderInvariantChoice
+    priors: OrderInvariantPriors = Field(default_factory=OrderInvariantPriors)
+
+
+class FreeImpactVar(Model):
+    """What the VARs share whose B0 is unrestricted, constant or drifting."""
+
+    citations = (CHAN_KOOP_YU,)
+    schemes = ("heteroskedasticity", "cholesky")
+    impact: FreeImpact | DriftingFreeImpact
+    volatility: Ar1Volatility
+    matching: RowMatching
+
+    def assemble_rest(
+        self, coefficients: CoefficientPrior, volatility: Ar1VolatilityPrior, varying: int
+    ) -> None:
+        """All but the impact. The shocks of the first `varying` variables have a volatility."""
+        classes = (self.panel.order < varying).astype(np.int64)
+        self.mean = LagMean(self.panel, coefficients)
+        self.volatility = Ar1Volatility(self.panel, volatility, np.flatnonzero(classes))
+        self.matching = RowMatching(self.panel, classes)
+
+    def exchange_rows(self, state: State, rng: Generator) -> None:
+        self.permute_rows(state, self.impact.draw_permutation(state, self.matching.classes, rng))
+
+    def sweep(self, state: State, rng: Generator) -> None:
+        """Their section 4.3, between an exchange of rows and a move of their scales."""
+        self.exchange_rows(state, rng)
+        super().sweep(state, rng)
+        self.impact.rescale_rows(state, self.volatility, rng)
+
+
+class OrderInvariantVar(FreeImpactVar):
+    """VAR with stochastic volatility whose results do not depend on the variables' order."""
+
+    schema = OrderInvariantSpec
+    spec: OrderInvariantSpec
+
+    def assemble(self) -> None:
+        panel, priors = self.panel, self.spec.priors
+        count = self.spec.model.volatilities or panel.size
+        if count > panel.size:
+            raise InputError(f"`volatilities` is {count}, but there are {panel.size} variables.")
+        if count < panel.size - 1:
+            self.notices.append(
+                f"The {panel.size - count} shocks with constant variance cannot be told apart by "
+                "heteroskedasticity: their responses reflect the prior. The reduced form is sound."
+            )
+        self.impact = (ScaledImpact if priors.impact.scale_variance else FreeImpact)(
+            panel, priors.impact
+        )
+        self.assemble_rest(priors.coefficients, priors.volatility, count)
+
+
+class TriangularPriors(Section):
+    coefficients: CoefficientPrior = Field(default_factory=CoefficientPrior)
+    impact: TriangularPrior = Field(default_factory=TriangularPrior)
+    volatility: Ar1LevelPrior = Field(default_factory=Ar1LevelPrior)
+
+
+class TriangularSpec(Spec):
+    priors: TriangularPriors = Field(default_factory=TriangularPriors)
+
+
+class TriangularVar(Model):
+    """VAR with stochastic volatility and a triangular impact matrix, as most papers use."""
+
+    schema = TriangularSpec
+    citations = (COGLEY_SARGENT, CHAN_KOOP_YU)
+    spec: TriangularSpec
+
+    def assemble(self) -> None:
+        panel, priors = self.panel, self.spec.priors
+        self.mean = LagMean(panel, priors.coefficients)
+        self.impact = TriangularImpact(panel, priors.impact)
+        self.volatility = Ar1Volatility(panel, priors.volatility)

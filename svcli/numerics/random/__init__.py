@@ -1,0 +1,1 @@
+"""Generators, scalar draws and the rules of Hamiltonian moves."""

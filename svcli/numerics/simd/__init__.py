@@ -1,0 +1,1 @@
+"""Vector registers as values, and the loops that are written with them."""

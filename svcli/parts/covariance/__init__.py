@@ -1,0 +1,1 @@
+"""The residuals' covariance, and the impact matrices that it is factored by."""

@@ -1,0 +1,1 @@
+"""States that follow random walks or AR(1) processes."""

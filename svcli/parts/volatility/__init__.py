@@ -1,0 +1,1 @@
+"""The shocks' log-variances and fat tails."""

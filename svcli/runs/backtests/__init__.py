@@ -1,0 +1,1 @@
+"""Fits and forecasts at many origins, and their file."""

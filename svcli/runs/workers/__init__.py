@@ -1,0 +1,1 @@
+"""Where the work runs, and what it needs of the machine."""

@@ -1,0 +1,48 @@
+"""How a fit or a backtest is to be run: where, and what becomes of a file that exists."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from svcli.errors import InputError
+from svcli.runs.hdf5 import Writer
+from svcli.runs.workers.executors import open_executor, usable_cores
+
+Progress = Callable[[int, int, int], None]  # work done, planned, and the most that it may come to
+
+
+@dataclass(frozen=True)
+class Execution:
+    """Fields are named as flags."""
+
+    jobs: int | None = None
+    scheduler: str | None = None
+    resume: bool = False
+    force: bool = False
+    progress: Progress = lambda done, total, most: None
+
+    def check_output(self, path: Path) -> None:
+        if self.resume and self.force:
+            raise InputError("--resume continues a file and --force replaces it. Choose one.")
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Give the name of a file.")
+        if path.exists() and not (self.resume or self.force):
+            raise InputError(
+                f"{path} exists. Use --resume to continue it, or --force to replace it."
+            )
+
+    def count_jobs(self, tasks: int) -> int:
+        """How many processes of this machine hold a model, for so many independent tasks."""
+        if self.jobs and self.scheduler:
+            raise InputError(
+                "--jobs runs on this machine and --scheduler on a cluster. Choose one."
+            )
+        return 1 if self.scheduler else min(self.jobs or usable_cores(), tasks)
+
+    @contextmanager
+    def writing(self, path: Path, jobs: int) -> Iterator[tuple[Executor, Writer]]:
+        with open_executor(jobs, self.scheduler) as executor, Writer(path) as writer:
+            self.check_output(path)  # again, now that no other process can write it
+            yield executor, writer
