@@ -73,8 +73,8 @@ def _leap(
     phi: float,
     sigma2: float,
     path: Array,
-) -> None:
-    """One Hamiltonian move of `path`, in place."""
+) -> bool:
+    """One Hamiltonian move of `path`, in place; whether it moved."""
     size = path.size
     link, pivot, last_pivot = ar1_mass(phi, sigma2, 0.5 + 0.25 * ratio * ratio)
     below, spread, momentum = np.empty(size), np.empty(size), np.empty(size)
@@ -96,8 +96,10 @@ def _leap(
             density = log_density(signed, offsets, rest, ratio, phi, sigma2, proposal, force)
     for t in range(size):
         gain -= 0.5 * momentum[t] * momentum[t] * spread[t]
-    if accept(rng, gain + density):
+    moved = accept(rng, gain + density)
+    if moved:
         copy_vector(path, proposal)
+    return moved
 
 
 @jit
@@ -118,11 +120,12 @@ def draw_feedback_paths(
     persistence: Array,
     variance: Array,
     paths: Array,
-) -> None:
+) -> tuple[float, float]:
     """For each of `paths` (n, T) in turn, a stretch and a Hamiltonian move; in place.
 
     The stretch is that of a path without feedback, and the other equation then accepts or
-    refuses it (delayed acceptance). `surprise` is used up.
+    refuses it (delayed acceptance). `surprise` is used up. Returns the acceptance rates of the
+    Hamiltonian move and of the stretch.
     """
     count, periods = paths.shape
     shocks, squares = np.empty(periods), np.empty((count, periods))
@@ -132,7 +135,8 @@ def draw_feedback_paths(
         for t in range(periods):
             squares[i, t] = signed[i, t] * signed[i, t] + offsets[i, t]
     phi, sigma2, stretched = persistence.copy(), variance.copy(), paths.copy()
-    move_paths(rng, squares, prior, False, 2, phi, sigma2, stretched)
+    offered = move_paths(rng, squares, prior, False, 2, phi, sigma2, stretched)[1]
+    leaped = taken = 0
     for i in range(count):
         standardize(signed[i], paths[i], shocks)
         add_multiple(surprise, ratios[i], shocks)
@@ -141,8 +145,10 @@ def draw_feedback_paths(
         if accept(rng, 0.5 * gain):
             persistence[i], variance[i] = phi[i], sigma2[i]
             copy_vector(paths[i], stretched[i])
-        _leap(
+            taken += 1
+        leaped += _leap(
             rng, signed[i], offsets[i], surprise, ratios[i], persistence[i], variance[i], paths[i]
         )
         standardize(signed[i], paths[i], shocks)
         add_multiple(surprise, -ratios[i], shocks)
+    return leaped / count, offered * taken / count

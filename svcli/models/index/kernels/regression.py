@@ -115,13 +115,13 @@ def weight_products(
 @jit
 def draw_index_scale(
     rng: Generator, linear: float, square: float, power: int, roots: Array, pull: Array, drag: Array
-) -> tuple[float, Array]:
+) -> tuple[float, Array, float]:
     """A factor v, by Metropolis steps from one with x integrated out, and then x given v.
 
     Their density is |v|^power exp(linear v - square v^2 / 2) times that of a standard normal x,
-    times exp(v (pull - v drag) @ x - v^2 roots @ x^2 / 2).
+    times exp(v (pull - v drag) @ x - v^2 roots @ x^2 / 2). The acceptance rate comes last.
     """
-    scale, current = 1.0, 0.0
+    scale, current, accepted = 1.0, 0.0, -1
     for step in range(_SCALE_STEPS + 1):  # the first only measures the present density
         v = scale
         if step:
@@ -132,9 +132,9 @@ def draw_index_scale(
             precision, shift = 1.0 + v * v * roots[k], v * (pull[k] - v * drag[k])
             density += 0.5 * (shift * shift / precision - math.log(precision))
         if not step or accept(rng, density - current):
-            scale, current = v, density
+            scale, current, accepted = v, density, accepted + 1
     drawn = np.empty(roots.size)
     for k in range(roots.size):
         precision, shift = 1.0 + scale * scale * roots[k], scale * (pull[k] - scale * drag[k])
         drawn[k] = shift / precision + rng.standard_normal() / math.sqrt(precision)
-    return scale, drawn
+    return scale, drawn, accepted / _SCALE_STEPS

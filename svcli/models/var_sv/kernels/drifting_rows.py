@@ -155,15 +155,17 @@ def move_whole_row(
 
 
 @jit
-def move_row_blocks(rng: Generator, data: RowData, drift: Array, path: Array) -> None:
-    """All of `path` in turn, in blocks of a random length and offset; in place."""
+def move_row_blocks(rng: Generator, data: RowData, drift: Array, path: Array) -> float:
+    """All of `path` in place, in blocks of a random length and offset; the acceptance rate."""
     periods = path.shape[0]
     shortest = min(_SHORTEST_BLOCK, 0.25 * periods)
     length = int(shortest * (periods / shortest) ** rng.random()) + 1
     first, stop = 0, int(length * rng.random()) + 1
+    blocks = accepted = 0
     while first < periods:
-        _move(rng, data, drift, drift, 0.0, path, first, min(stop, periods))
-        first, stop = stop, stop + length
+        accepted += _move(rng, data, drift, drift, 0.0, path, first, min(stop, periods))
+        first, stop, blocks = stop, stop + length, blocks + 1
+    return accepted / blocks
 
 
 @serial

@@ -112,13 +112,14 @@ def draw_row_permutation(rng: Generator, log_weights: Array, classes: Array) -> 
 @jit
 def draw_row_shifts(
     rng: Generator, impact: Array, means: Array, variances: Array, curvature: Array, slope: Array
-) -> Array:
+) -> tuple[Array, float]:
     """Metropolis draws of d in (row * exp(d / 2), log-variance + d), which keeps the likelihood.
 
-    The log-variance's prior changes by -slope d - curvature d^2 / 2.
+    The log-variance's prior changes by -slope d - curvature d^2 / 2. Returns d, and the
+    acceptance rate.
     """
     size = impact.shape[1]
-    shifts = np.zeros(curvature.size)
+    shifts, accepted = np.zeros(curvature.size), 0
     for i in range(curvature.size):
         square = cross = 0.0
         for a in range(size):
@@ -131,5 +132,5 @@ def draw_row_shifts(
             density = d * (0.5 * size - slope[i] - 0.5 * curvature[i] * d)
             density += factor * (cross - 0.5 * factor * square)
             if accept(rng, density - current):
-                shifts[i], current = d, density
-    return shifts
+                shifts[i], current, accepted = d, density, accepted + 1
+    return shifts, accepted / (shifts.size * _RESCALING_STEPS)

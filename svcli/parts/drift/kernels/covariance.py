@@ -108,20 +108,22 @@ def move_root_with_path(
     level: Array,
     root: Array,
     factors: Array,
-) -> None:
+) -> float:
     """Stretch a few columns of C, and add multiples of the later columns to them; in place.
 
     The states are level + basis @ factors, and `level` moves so that their mean over time stays.
     The factors must share one persistence. Row i of `reach` is the effect of the factors on term
     i, at `dates[i]`; the rows past `dates` are the prior of the level. The first `ratios` of the
     `terms` are squared shocks over their variances, and the effect is on the log of that variance.
-    The others are standard normal residuals, and the effect is on their mean.
+    The others are standard normal residuals, and the effect is on their mean. Returns the
+    acceptance rate.
     """
     rank, periods = factors.shape
     standard, prior_rows = divided(root, factors), divided(root, scale_root)
     columns, effects = transposed(root), np.zeros((rank, terms.size))
     add_product(columns, reach, effects)
     weights, direction, trial = np.empty(terms.size), np.empty(terms.size), np.empty(terms.size)
+    proposed = accepted = 0
     for turn in range(min(rank, _COLUMNS_A_SWEEP)):
         # The first columns have the heaviest tails, and get most of the turns.
         j = turn if rank <= _COLUMNS_A_SWEEP else int(rank * rng.random() ** 2.0)
@@ -148,8 +150,9 @@ def move_root_with_path(
             else:
                 gain += step * (cross - 0.5 * step * own)
                 slope += cross - step * own
+            proposed += 1
             if accept(rng, gain + _proposal_density(-step, slope, curvature) - forward):
-                terms, trial = trial, terms
+                terms, trial, accepted = trial, terms, accepted + 1
                 for i in range(level.size):
                     level[i] -= amount * center * dot(basis[i], columns[k])
                 add_multiple(columns[j], amount, columns[k])
@@ -158,3 +161,4 @@ def move_root_with_path(
                 add_multiple(prior_rows[k], back, prior_rows[j])
     copy_into(root, transposed(columns))
     copy_into(factors, product(root, standard))
+    return accepted / proposed

@@ -190,11 +190,12 @@ def draw_drifting_block(
     level: Array,
     root: Array,
     factors: Array,
-) -> None:
+) -> float:
     """The last three in place, for states level + basis @ f_t, with a level of mean `mean`.
 
     A `plain` block is a random walk whose basis is the identity: its level can be drawn as f_0,
-    from `level_root`, the inverse of `whitener`, at half the cost.
+    from `level_root`, the inverse of `whitener`, at half the cost. Returns the acceptance rate of
+    the interweaving, or zero without it.
     """
     (count, size), (rank, periods) = design.shape, factors.shape
     projected, gaps = design if plain else product(design, basis), np.empty(count)
@@ -223,9 +224,10 @@ def draw_drifting_block(
         for t in range(periods):
             for i in range(t * each, (t + 1) * each):
                 dates[i] = t
-        move_root_with_path(
+        return move_root_with_path(
             rng, reach, dates, terms, 0, basis, scale_root, degrees, level, root, factors
         )
+    return 0.0
 
 
 @jit

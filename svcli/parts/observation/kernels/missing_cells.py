@@ -21,11 +21,12 @@ def add_equations(
     """Add a set of equations to the `band` and `shift` of the cells' change.
 
     Cell c is variable `variables[c]` at date `dates[c]`, which is negative before the first.
-    `slopes[j, l]` is what a unit of variable j does to the `residuals` (m, T) l dates later, and
-    the shocks `impact` (m, m, T|1) @ residuals have the given `precision` (m, T).
+    `slopes[t, j, l]` is what a unit of variable j at date t - l does to the `residuals` (m, T) at
+    t; a constant has a first axis of one. The shocks `impact` (m, m, T|1) @ residuals have the
+    given `precision` (m, T).
     """
     size, periods = residuals.shape
-    reach, width = slopes.shape[1] - 1, band.shape[1] - 1
+    reach, width = slopes.shape[2] - 1, band.shape[1] - 1
     effects = np.empty((width + 2, size))
     whitener, residual = np.empty((size, size)), np.empty(size)
     first = stop = 0
@@ -40,12 +41,12 @@ def add_equations(
             residual[i] = residuals[i, t]
             for j in range(size):
                 whitener[i, j] = impact[i, j, t if impact.shape[2] > 1 else 0]
-        shocks = effects[width + 1]
+        shocks, now = effects[width + 1], slopes[t if len(slopes) > 1 else 0]
         for i in range(size):
             shocks[i] = dot(whitener[i], residual)
         for c in range(first, stop):
             for i in range(size):
-                effects[c - first, i] = dot(whitener[i], slopes[variables[c], t - dates[c]])
+                effects[c - first, i] = dot(whitener[i], now[variables[c], t - dates[c]])
                 residual[i] = effects[c - first, i] * precision[i, t]
             shift[c] -= dot(residual, shocks)
             for other in range(first, c + 1):

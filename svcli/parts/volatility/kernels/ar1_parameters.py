@@ -42,10 +42,10 @@ def level_terms(paths: Array, persistence: Array, variance: Array) -> tuple[Arra
 @jit
 def draw_ar1_parameters(
     rng: Generator, paths: Array, prior: Ar1Prior, persistence: Array, variance: Array
-) -> None:
-    """Each path's `variance`, then its `persistence`, given the path; in place."""
+) -> float:
+    """Each path's `variance`, then its `persistence`, in place; the latter's acceptance rate."""
     mean, sd, bound, shape, scale = prior
-    count, periods = paths.shape
+    (count, periods), accepted = paths.shape, 0
     for i in range(count):
         path = paths[i]
         spread = scale + 0.5 * innovation_squares(path, persistence[i])
@@ -59,4 +59,5 @@ def draw_ar1_parameters(
         proposal = draw_truncated_normal(rng, center, 1.0 / math.sqrt(precision), -bound, bound)
         odds = (1.0 - proposal * proposal) / (1.0 - persistence[i] * persistence[i])
         if accept(rng, 0.5 * math.log(odds)):
-            persistence[i] = proposal
+            persistence[i], accepted = proposal, accepted + 1
+    return accepted / count

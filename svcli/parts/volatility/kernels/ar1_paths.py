@@ -91,8 +91,11 @@ def _leap(
     path: Array,
     trial: Array,
     momentum: Array,
-) -> Array:
-    """One Hamiltonian move of the first `count` lanes of `path`; returns their potential energy."""
+) -> tuple[Array, int]:
+    """One Hamiltonian move of the first `count` lanes of `path`.
+
+    Returns their potential energy, and how many moved.
+    """
     periods, turns = path.shape[0], 0
     steps, halves, kinetic = np.zeros(DOUBLES), np.zeros(DOUBLES), np.zeros(DOUBLES)
     for i in range(count):
@@ -107,13 +110,14 @@ def _leap(
     for turn in range(turns):
         _drift(momentum, law, steps, trial if turn else path, trial)
         after = _push(squares, trial, law, steps if turn < turns - 1 else halves, momentum)
+    accepted = 0
     for i in range(count):
         if accept(rng, before[0, i] + kinetic[i] - after[0, i] - after[1, i]):
-            before[0, i] = after[0, i]
+            before[0, i], accepted = after[0, i], accepted + 1
             for t in range(periods):
                 path[t, i] = trial[t, i]
     potential: Array = before[0]
-    return potential
+    return potential, accepted
 
 
 @jit
@@ -156,7 +160,7 @@ def _stretch(
     path: Array,
     trial: Array,
     potential: Array,
-) -> None:
+) -> int:
     """A Metropolis move of each innovation variance, with the `path` and its `potential` energy.
 
     It rescales the path's fast wiggles, which only the prior sees, and leaves its slow swings,
@@ -170,7 +174,7 @@ def _stretch(
         odds = stretch * (1.0 - persistence[i]) / (1.0 + persistence[i])
         new_persistence[i], new_variance[i] = (1.0 - odds) / (1.0 + odds), variance[i] * stretch
     law, new_law = _law(persistence, variance), _law(new_persistence, new_variance)
-    proposed = _carry(squares, path, law, new_law, trial)
+    proposed, accepted = _carry(squares, path, law, new_law, trial), 0
     for i in range(count):
         phi, new_phi = persistence[i], new_persistence[i]
         gain = potential[i] - proposed[i]
@@ -182,8 +186,10 @@ def _stretch(
         gain -= scale * (1.0 / new_variance[i] - 1.0 / variance[i])
         if abs(new_phi) < bound and accept(rng, gain):
             persistence[i], variance[i], potential[i] = new_phi, new_variance[i], proposed[i]
+            accepted += 1
             for t in range(periods):
                 path[t, i] = trial[t, i]
+    return accepted
 
 
 @jit
@@ -196,23 +202,31 @@ def move_paths(
     persistence: Array,
     variance: Array,
     paths: Array,
-) -> None:
-    """For each of `paths` (n, T), a Hamiltonian move if `leap`, and so many stretches; in place."""
+) -> tuple[float, float]:
+    """For each of `paths` (n, T), a Hamiltonian move if `leap`, and so many stretches; in place.
+
+    Returns the acceptance rates of the two.
+    """
     count, periods = paths.shape
     work = scratch_rows(4 * periods, DOUBLES, paths).reshape(4, periods, DOUBLES)
     data, path, trial, momentum = work[0], work[1], work[2], work[3]
     _fill(momentum, paths[:0])
+    leaped = stretched = 0
     for first in range(0, count, DOUBLES):
         own = slice(first, first + DOUBLES)
         _fill(data, squares[own])
         _fill(path, paths[own])
         law, used = _law(persistence[own], variance[own]), min(count - first, DOUBLES)
         if leap:
-            potential = _leap(rng, used, law, data, path, trial, momentum)
+            potential, moved = _leap(rng, used, law, data, path, trial, momentum)
+            leaped += moved
         else:
             potential = _carry(data, path, law, law, trial)
         for _ in range(stretches):
-            _stretch(rng, prior, persistence[own], variance[own], data, path, trial, potential)
+            stretched += _stretch(
+                rng, prior, persistence[own], variance[own], data, path, trial, potential
+            )
         for i in range(used):
             for t in range(periods):
                 paths[first + i, t] = path[t, i]
+    return leaped / count, stretched / max(count * stretches, 1)

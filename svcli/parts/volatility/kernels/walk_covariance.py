@@ -175,8 +175,12 @@ def move_walk_covariance(
     level: Array,
     root: Array,
     factors: Array,
-) -> None:
-    """One move for each of three K; `root` and `factors` change in place."""
+) -> float:
+    """One move for each of three K, of `root` and `factors` in place; the acceptance rate."""
+    accepted = 0
     for share in _SLOW_SHARES:
         slow = cosines[: math.ceil(share * factors.shape[1])]
-        _move(rng, squares, basis, scale_root, degrees, persistence, slow, level, root, factors)
+        accepted += _move(
+            rng, squares, basis, scale_root, degrees, persistence, slow, level, root, factors
+        )
+    return accepted / len(_SLOW_SHARES)

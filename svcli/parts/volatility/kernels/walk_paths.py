@@ -174,8 +174,9 @@ def shift_levels(
     loadings: Array,
     level: Array,
     paths: Array,
-) -> None:
-    """Propose each level from its likelihood, which reaches it from afar."""
+) -> float:
+    """Propose each level from its likelihood, which reaches it from afar; the acceptance rate."""
+    accepted = 0
     ratios, periods = variance_ratios(squares, level, loadings, paths)[0], paths.shape[1]
     for i in range(level.size):
         total = 0.0
@@ -185,6 +186,8 @@ def shift_levels(
         shift = -math.log(stretch)
         if accept(rng, -shift * (level[i] - mean[i] + 0.5 * shift) / variance):
             level[i] += shift
+            accepted += 1
+    return accepted / level.size
 
 
 @jit
@@ -199,7 +202,7 @@ def _move_columns(
     level: Array,
     root: Array,
     factors: Array,
-) -> None:
+) -> float:
     """With the whole path standardized. Where Q is nearly singular, this turns its long axes."""
     (size, periods), rank = squares.shape, root.shape[0]
     ratios = variance_ratios(squares, level, basis, factors)[0]
@@ -214,7 +217,7 @@ def _move_columns(
         terms[count + i] = weight * (mean[i] - level[i])
         for k in range(rank):
             reach[count + i, k] = weight * basis[i, k]
-    move_root_with_path(
+    return move_root_with_path(
         rng, reach, dates, terms, count, basis, scale_root, degrees, level, root, factors
     )
 
@@ -233,17 +236,28 @@ def draw_walk_block(
     level: Array,
     root: Array,
     factors: Array,
-) -> None:
-    """The last three in place, for log-variances level + basis @ f_t, where f_t = root @ z_t."""
+) -> tuple[float, float, float, float]:
+    """The last three in place, for log-variances level + basis @ f_t, where f_t = root @ z_t.
+
+    Returns the acceptance rates of the paths, the levels, the root's columns (-1 where they are
+    not moved) and the whole root.
+    """
     paths = divided(root, factors)
-    draw_walks(rng, squares, mean, variance, product(basis, root), persistence[0], level, paths)
+    moved = draw_walks(
+        rng, squares, mean, variance, product(basis, root), persistence[0], level, paths
+    )
     copy_into(factors, product(root, paths))
     copy_into(root, draw_root(rng, factors, persistence, scale_root, degrees))
-    shift_levels(rng, squares, mean, variance, basis, level, factors)
+    shifted, turned = shift_levels(rng, squares, mean, variance, basis, level, factors), -1.0
     if 1 < len(root) <= _LARGEST_BY_COLUMNS:
-        _move_columns(
+        turned = _move_columns(
             rng, squares, mean, variance, basis, scale_root, degrees, level, root, factors
         )
-    move_walk_covariance(
-        rng, squares, basis, scale_root, degrees, persistence[0], cosines, level, root, factors
+    return (
+        1.0 * moved,
+        shifted,
+        turned,
+        move_walk_covariance(
+            rng, squares, basis, scale_root, degrees, persistence[0], cosines, level, root, factors
+        ),
     )
