@@ -17,7 +17,7 @@ def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
         table = summary(run, ["impact", "persistence", "volatility_variance", "shrinkage"])
         table["factor"] = run.count() * run.plan.thin / table["ess"]
         panel = run.model.panel
-        rhat = statistics(run, run.model.variances, panel.periods * panel.size)["rhat"]
+        rhat = statistics(run, run.model.covariance.variances, panel.periods * panel.size)["rhat"]
     factors = table.groupby("parameter")["factor"]
     yield row("B0: median", 10, factors.median()["impact"])
     yield row("B0: 95th percentile", 40, factors.quantile(0.95)["impact"])

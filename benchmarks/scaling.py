@@ -24,7 +24,8 @@ def _milliseconds(model: Model) -> float:
     """The median of sweeps 101 to 160."""
     chain = Chain.start(model, 0)
     with one_blas_thread():
-        times = timeit.repeat(lambda: model.iterate(chain.state, chain.rng), number=1, repeat=160)
+        state = model.parts.unpack(chain.state)
+        times = timeit.repeat(lambda: model.iterate(state, chain.rng), number=1, repeat=160)
     return 1000 * float(np.median(times[100:]))
 
 

@@ -13,7 +13,9 @@ import numpy as np
 from benchmarks import operations
 from replications.workshop import Workshop
 from svcli.models.core.model import Model
+from svcli.models.core.sampler import step_name
 from svcli.numerics.compiler.jit import Kernel
+from svcli.parts.base import Step
 from svcli.runs.chain import Chain, advance
 from svcli.runs.mixing import ess_and_rhat
 from svcli.runs.plan import Plan
@@ -37,7 +39,7 @@ _CASES = [
     [_INFLATION],
 ]
 _WARMUP, _DRAWS, _PROFILED = 300, 600, 50
-_STEPS = ("mean", "impact", "volatility")
+_STEPS = ("coefficients", "impact", "volatility")
 
 
 def _timed(function: Callable[..., Any], note: Callable[[float, Any], None]) -> Callable[..., Any]:
@@ -59,21 +61,24 @@ def _profile(model: Model, chain: Chain) -> dict[str, str]:
         seconds[name] += elapsed
         calls.setdefault(name, []).append(arguments[1:])
 
+    def timed_step(step: Step) -> Step:
+        return _timed(step, lambda elapsed, _: steps.update({step_name(step): elapsed}))
+
     with ExitStack() as stack:
         stack.enter_context(patch.object(Kernel, "__call__", _timed(Kernel.__call__, note_kernel)))
-        for step in _STEPS:
-            part = getattr(model, step)
-            method = "draw_given" if hasattr(part, "draw_given") else "draw"
-            timed = _timed(getattr(part, method), lambda t, _, step=step: steps.update({step: t}))
-            stack.enter_context(patch.object(part, method, timed))
+        sweep = [timed_step(step) for step in model.sweep]
+        stack.enter_context(patch.object(model, "sweep", sweep))
+        state = model.parts.unpack(chain.state)
         total, work = 0.0, Counter()
         for _ in range(_PROFILED):
-            total += timeit.timeit(lambda: model.iterate(chain.state, chain.rng), number=1)
+            total += timeit.timeit(lambda: model.iterate(state, chain.rng), number=1)
             for name in calls.keys() & vars(operations).keys():
                 work[name] += sum(getattr(operations, name)(*call) for call in calls[name])
             calls.clear()
     name, largest = seconds.most_common(1)[0]
-    shares = [*(steps[step] for step in _STEPS), total - steps.total()]
+    steps["impact"] += steps["links"]
+    shares = [steps[step] for step in _STEPS]
+    shares.append(total - sum(shares))
     return {
         "mean, impact, volatility, rest, %": ", ".join(f"{100 * t / total:.0f}" for t in shares),
         "largest kernel": f"`{name}`, {largest / total:.0%}",
@@ -89,7 +94,7 @@ def _family(model: Model) -> dict[str, Any]:
         started = time.perf_counter()
         draws = advance(model, chain, plan, chain.sweeps + 50).draws
         seconds += time.perf_counter() - started
-        variances.append(model.variances(draws)[:, ::20].reshape(50, -1))
+        variances.append(model.covariance.variances(draws)[:, ::20].reshape(50, -1))
     effective = np.median(ess_and_rhat(np.concatenate(variances).T[:, None])[0])
     return {
         "model": f"`{model.spec.model.type}`",

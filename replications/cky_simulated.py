@@ -12,7 +12,7 @@ from svcli.arrays import Array
 from svcli.data.sample import Sample
 from svcli.models.core.model import Model
 from svcli.models.registry import build_model, validate_spec
-from svcli.parts.base import Draws
+from svcli.parts.draws import Draws
 from svcli.runs.chain import Chain, advance
 from svcli.runs.plan import Plan
 

@@ -12,7 +12,6 @@ from replications.workshop import Workshop
 from svcli.arrays import Array
 from svcli.models.endogenous.kernels.ridge import place, ridge_through
 from svcli.models.endogenous.model import EndogenousUncertainty
-from svcli.models.endogenous.simultaneous_impact import links_of
 from svcli.runs.chain import Chain, advance
 from svcli.runs.plan import Plan
 
@@ -43,14 +42,18 @@ def _model(workshop: Workshop, *overrides: str, spec: str = SPEC) -> EndogenousU
 def _held_at(model: EndogenousUncertainty, correlation: float, number: int) -> Chain:
     """A chain whose volatilities and coefficients have settled around one point of the ridge."""
     chain = Chain.start(model, number)
-    ratios = np.array([correlation / np.sqrt(1.0 - correlation**2)])
+    ratios, state = (
+        np.array([correlation / np.sqrt(1.0 - correlation**2)]),
+        model.parts.unpack(chain.state),
+    )
     for _ in range(100):
-        model.sweep(chain.state, chain.rng)
-        links = links_of(chain.state)
-        ridge = ridge_through(links, model.volatility.inverse_sd(chain.state))
+        model.iterate(state, chain.rng)
+        volatility = state[model.volatility]
+        links = state[model.links].links(volatility.level)
+        ridge = ridge_through(links, model.covariance.inverse_sd(state))
         place(ridge, ratios, True, links)
-        chain.state["log_variance"] += (links.level - ridge.level)[:, None]
-    return chain
+        volatility.paths += (links.level - ridge.level)[:, None]
+    return Chain(model.parts.pack(state), chain.rng)
 
 
 def _estimates(
@@ -136,7 +139,7 @@ def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
         chain = _held_at(model, correlation, number)
         yield _row(f"Started at a correlation of {correlation}", _estimates(model, chain))
     chain = _held_at(model, PAPER_CORRELATION, 0)
-    with patch("svcli.models.endogenous.simultaneous_impact.slide"):
+    with patch("svcli.models.endogenous.links.slide"):
         plain = _estimates(model, chain, 3000)
     yield _row("Started at the paper's point, with no ridge move", plain)
     values = model.sample.values

@@ -11,7 +11,8 @@ from svcli.arrays import Array
 from svcli.data.sample import Sample
 from svcli.errors import RunError
 from svcli.models.registry import build_model, validate_spec
-from svcli.runs.chain import Chain, advance, make_generator
+from svcli.numerics.random.seeding import make_generator
+from svcli.runs.chain import Chain, advance
 from svcli.runs.plan import Plan
 from svcli.spec.schema import SamplerSpec, Spec
 

@@ -11,7 +11,7 @@ import pandas as pd
 from svcli.arrays import Array
 from svcli.errors import InputError, RunError, listing, suggestion, warn
 from svcli.models.futures.wild_draws import BAND, tamed_means
-from svcli.parts.base import Draws
+from svcli.parts.draws import Draws
 from svcli.runs.run import Run
 
 QUANTILES = (16.0, 50.0, 84.0)

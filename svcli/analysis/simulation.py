@@ -13,8 +13,10 @@ from svcli.errors import InputError, RunError
 from svcli.models.core.model import Model
 from svcli.models.registry import build_model, validate_spec
 from svcli.numerics.linalg.stability import growth_rate
-from svcli.parts.base import State
-from svcli.runs.chain import Chain, advance, make_generator
+from svcli.numerics.random.seeding import make_generator
+from svcli.parts.draws import Draws
+from svcli.parts.state import State
+from svcli.runs.chain import Chain, advance
 from svcli.runs.plan import Plan
 from svcli.runs.workers.executors import one_blas_thread
 from svcli.spec.document import Document
@@ -44,8 +46,8 @@ def model_without_data(document: Document, periods: int | None) -> Model:
     return build_model(spec, Sample.from_array(noise, tuple(spec.variables)))
 
 
-def _as_batch(model: Model, state: State) -> State:
-    return {key: value[None] for key, value in model.record(state).items()}
+def _as_batch(model: Model, state: State) -> Draws:
+    return model.as_batch(model.covariance.labelled(state))
 
 
 def _simulate_tamely(model: Model, state: State, rng: Generator) -> bool:
@@ -69,12 +71,12 @@ def simulate(model: Model, from_prior: bool) -> Simulation:
     for attempt in range(_ATTEMPTS):
         if from_prior:
             state = model.draw_prior(rng)
-            model.mean.stabilize(state)
+            model.mean.stabilize(state[model.mean])
         else:
             with one_blas_thread():
                 if failure := advance(model, chain, plan, _BURN_IN + attempt).failure:
                     raise RunError(f"The sampler failed {failure}.")
-            state = {key: value.copy() for key, value in chain.state.items()}
+            state = model.parts.copy(model.parts.unpack(chain.state))
         if _simulate_tamely(model, state, rng):
             break
     else:

@@ -9,7 +9,7 @@ from svcli.analysis.bands import QUANTILES, Axes, by_cell, describe, join_blocks
 from svcli.arrays import Array
 from svcli.errors import warn
 from svcli.models.core.findings import Findings, HasFindings
-from svcli.parts.base import Draws, View
+from svcli.parts.draws import Draws, View
 from svcli.runs.convergence import by_chain, chain_diagnostics
 from svcli.runs.run import Run
 

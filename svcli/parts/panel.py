@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from svcli.arrays import Array
-from svcli.data.dates import format_dates
+from svcli.data.dates import format_dates, frequency_name
 from svcli.data.sample import Sample
 from svcli.errors import InputError
 
@@ -67,7 +67,7 @@ class Panel:
     ) -> None:
         self.order = np.array(order)
         self.names = tuple(sample.names[i] for i in order)
-        self.lags, self.first = lags, first
+        self.lags, self.first, self.frequency = lags, first, frequency_name(sample.dates)
         self.dates = format_dates(sample.dates[first:])
         raw = sample.values[:, self.order]
         chosen = np.array(standardized)

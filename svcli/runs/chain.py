@@ -1,39 +1,34 @@
 """One chain, advanced a stretch at a time. How it is cut into stretches changes no draw."""
 
 import time
-import traceback
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
-from numpy.random import SFC64, Generator, SeedSequence
+from numpy.random import Generator
 
 from svcli import limits
 from svcli.arrays import Array
 from svcli.models.core.model import Model
-from svcli.numerics.random.stream import Stream
-from svcli.parts.base import State
+from svcli.numerics.random.seeding import make_generator
+from svcli.parts.base import Rates
+from svcli.parts.state import Arrays, State
 from svcli.runs.plan import Plan
 
 FUTURES_STREAM = limits.MAX_CHAINS  # that of no chain
+ACCEPTANCE = "acceptance_"  # and a move's name: its rate in the sweep that made the draw
 _STRETCH_BYTES = 16 * 2**20
-
-
-def make_generator(seed: int, *stream: int) -> Generator:
-    """An independent generator for each `stream` of a seed."""
-    return Stream(SFC64(SeedSequence(seed, spawn_key=stream)))
 
 
 @dataclass
 class Chain:
-    state: State
+    state: Arrays
     rng: Generator
     sweeps: int = 0
 
     @classmethod
     def start(cls, model: Model, number: int) -> "Chain":
         rng = make_generator(model.spec.sampler.seed, number)
-        return cls(model.start(rng), rng)
+        return cls(model.parts.pack(model.start(rng)), rng)
 
 
 @dataclass
@@ -51,16 +46,17 @@ def storage_type(dims: tuple[str, ...], dtype: np.dtype[np.generic]) -> np.dtype
     return np.dtype(np.float32) if "date" in dims and dtype.kind == "f" else dtype
 
 
-def _check_finite(state: State) -> None:
+def _check_finite(state: Arrays) -> None:
     for key, value in state.items():
         if not np.isfinite(value).all():
             raise ArithmeticError(f"the draw of `{key}` is not finite")
 
 
-def _describe(error: Exception) -> str:
-    frames = [frame.f_code for frame, _ in traceback.walk_tb(error.__traceback__)]
-    steps = [code.co_qualname for code in frames if "parts" in Path(code.co_filename).parts]
-    return f"in the step {steps[0]}: {error}" if steps else f"because {error}"
+def _record(model: Model, state: State, rates: Rates) -> Arrays:
+    stored, draw = model.parts.stored, model.as_draw(model.covariance.labelled(state))
+    draw = {k: v.astype(storage_type(stored.get(k, ()), v.dtype), "C") for k, v in draw.items()}
+    _check_finite(dict(reversed(draw.items())))
+    return draw | {ACCEPTANCE + move: np.array(rate, np.float32) for move, rate in rates.items()}
 
 
 def advance(
@@ -70,31 +66,28 @@ def advance(
 
     `chain` changes in place. After a numerical failure it is useless, but the draws are good.
     """
-    state, rng, first = chain.state, chain.rng, plan.kept(chain.sweeps)
+    state, rng, first = model.parts.unpack(chain.state), chain.rng, plan.kept(chain.sweeps)
     deadline = time.monotonic() + (seconds or np.inf)
-    kept: list[State] = []
+    kept: list[Arrays] = []
     held, failure = 0, None
     try:
         with np.errstate(all="ignore"):
-            model.refresh({key: value.copy() for key, value in state.items()})
+            model.refresh(state.view())
             while chain.sweeps < stop:
-                model.iterate(state, rng)
+                rates = model.iterate(state, rng)
                 if chain.sweeps < plan.tuning:
                     model.adapt(state, chain.sweeps, plan.tuning)
                 if plan.kept(chain.sweeps + 1) > first + len(kept):
-                    draw = {
-                        key: value.astype(storage_type(model.stored.get(key, ()), value.dtype), "C")
-                        for key, value in model.record(state).items()
-                    }
-                    _check_finite(dict(reversed(draw.items())))
+                    draw = _record(model, state, rates)
                     kept.append(draw)
                     held += sum(value.nbytes for value in draw.values())
                 chain.sweeps += 1
                 if seconds and (time.monotonic() > deadline or held > _STRETCH_BYTES):
                     break
-            _check_finite(state)
+            chain.state = model.parts.pack(state)
+            _check_finite(chain.state)
     except (ArithmeticError, np.linalg.LinAlgError) as error:
-        failure = f"at sweep {chain.sweeps + 1}, {_describe(error)}"
+        failure = f"at sweep {chain.sweeps + 1}, {error}"
     draws = {key: np.stack([draw[key] for draw in kept]) for key in (kept[0] if kept else ())}
     return Stretch(chain, first, draws, failure)
 

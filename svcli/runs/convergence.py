@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from svcli.arrays import Array
-from svcli.parts.base import View
+from svcli.parts.draws import View
 from svcli.runs.mixing import ess_and_rhat
 from svcli.runs.run import Run
 

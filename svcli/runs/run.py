@@ -10,7 +10,8 @@ import numpy as np
 from svcli.arrays import Array
 from svcli.errors import InputError, warn
 from svcli.models.registry import build_model
-from svcli.parts.base import Dates, Draws, FiledDraws
+from svcli.parts.draws import Dates, Draws, FiledDraws
+from svcli.runs.chain import ACCEPTANCE
 from svcli.runs.hdf5 import open_for_reading
 from svcli.runs.inputs import read_sample, read_spec
 from svcli.runs.plan import Plan
@@ -59,10 +60,10 @@ class _Batch(FiledDraws):
         return key in ("position", *self)
 
     def __iter__(self) -> Iterator[str]:
-        return iter([*self._run.model.stored, "log_likelihood"])
+        return iter([*self._run.model.parts.stored, "log_likelihood"])
 
     def __len__(self) -> int:
-        return len(self._run.model.stored) + 1
+        return len(self._run.model.parts.stored) + 1
 
 
 class Run:
@@ -89,6 +90,16 @@ class Run:
         self.stride = 1
         if draws:
             self.thin_to(draws)
+
+    def acceptance_rates(self) -> dict[str, float]:
+        """Of each Metropolis or Hamiltonian move. Draws from a file of format 1 have none."""
+        rates = {}
+        for key, stored in self.file["sample_stats"].items():
+            if key.startswith(ACCEPTANCE):
+                values = np.concatenate([stored[c, :count] for c, count in enumerate(self.counts)])
+                if np.isfinite(values).any():
+                    rates[key.removeprefix(ACCEPTANCE)] = float(np.nanmean(values))
+        return rates
 
     def thin_to(self, draws: int) -> None:
         self.stride = -(-sum(self.counts) // draws)

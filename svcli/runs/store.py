@@ -5,7 +5,7 @@ import numpy as np
 
 from svcli.models.core.model import Model
 from svcli.runs import checkpoint
-from svcli.runs.chain import Chain, Stretch
+from svcli.runs.chain import ACCEPTANCE, Chain, Stretch
 from svcli.runs.hdf5 import Writer, add_array, add_dimension, reserve_array
 from svcli.runs.inputs import write_inputs
 from svcli.runs.plan import Plan
@@ -14,7 +14,8 @@ _COPY_BYTES = 32 * 2**20
 
 
 def location(key: str) -> str:
-    return f"{'sample_stats' if key == 'log_likelihood' else 'posterior'}/{key}"
+    of_sampler = key == "log_likelihood" or key.startswith(ACCEPTANCE)
+    return f"{'sample_stats' if of_sampler else 'posterior'}/{key}"
 
 
 def file_bytes(model: Model, example: Stretch) -> int:
@@ -38,10 +39,10 @@ def lay_out(file: h5py.File, model: Model, plan: Plan, example: Stretch) -> None
         file[name].attrs["inference_library"] = "svcli"
     for key, values in example.draws.items():
         if values.size:
-            group, dims = file[location(key).split("/")[0]], model.stored.get(key, ())
+            group, dims = file[location(key).split("/")[0]], model.parts.stored.get(key, ())
             for dim in dims:
                 if dim not in group:
-                    add_dimension(group, dim, model.coordinates[dim])
+                    add_dimension(group, dim, model.parts.coordinates[dim])
             reserve_array(group, key, ("chain", "draw", *dims), values.dtype)
     group = file["checkpoint"]
     add_dimension(group, "slot", 2)
@@ -89,7 +90,7 @@ class RunStore:
         if stretch.draws:
             stop = stretch.first + len(stretch.draws["log_likelihood"])
             for key, values in stretch.draws.items():
-                if values.size:
+                if location(key) in self.file:  # not if it is empty, or a rate in format 1
                     self.file[location(key)][number, stretch.first : stop] = values
             self.writer.commit()
             committed = self.file["checkpoint/committed"]

@@ -23,7 +23,7 @@ from svcli.errors import listing
 from svcli.models.core.findings import HasFindings
 from svcli.models.core.model import Model
 from svcli.numerics.linalg.stability import growth_rate
-from svcli.parts.base import Draws
+from svcli.parts.draws import Draws
 from svcli.parts.mean.constant import ConstantMean
 from svcli.parts.volatility.fat_tails import SCALES, SMALLEST_OUTLIER
 from svcli.runs.run import Run
@@ -36,6 +36,8 @@ _DRAWS = 200
 _DOUBLING_YEARS = 5
 _MOST_DOUBLING, _MOST_GROWING = 0.05, 0.16  # shares of the draws that reach a 90% and a 68% band
 _PLAUSIBLE_OUTLIERS = 0.1
+_LEAST_ACCEPTANCE = 0.02
+_FEWEST_SWEEPS = 200  # behind an acceptance rate that is judged
 
 
 @dataclass
@@ -60,7 +62,7 @@ class Check:
 def _for_tails(model: Model, shock: str) -> str:
     if not isinstance(model.mean, ConstantMean):
         return "End the sample before such dates, or use cvar-sv with `errors: outliers`."
-    if shock not in model.volatility.panel.names:
+    if shock not in model.covariance.volatility.panel.names:
         return "No law of `errors` reaches that shock: give such dates `dummies`."
     if model.tails and model.tails.shared:
         return "Here all shocks share a date's scale; with stochastic volatility each has its own."
@@ -125,7 +127,7 @@ def _roots(run: Run) -> Check:
     rates = [
         growth_rate(np.ascontiguousarray(lags[0]))
         for draws in spread_draws(run, _DRAWS)
-        for lags in shocks.system(draws, last).lags
+        for lags in shocks.probe(draws, last).lags
     ]
     periods = _DOUBLING_YEARS * periods_a_year(run.sample.dates)
     doubling = np.mean(np.array(rates) * periods > math.log(2.0))
@@ -154,7 +156,7 @@ def _outliers(run: Run) -> Check:
     if tails is None:
         return found
     large = SMALLEST_OUTLIER**2
-    expected = [(tails.draw_prior(rng)[SCALES] >= large).mean(axis=1) for _ in range(_DRAWS)]
+    expected = [(tails.draw_prior(rng).squared_scales >= large).mean(axis=1) for _ in range(_DRAWS)]
     most = max(float(np.percentile(expected, 99)), _PLAUSIBLE_OUTLIERS)
     pieces = [(draws[SCALES] >= large).mean(axis=1) for draws in spread_draws(run, _DRAWS)]
     if many := [
@@ -212,9 +214,25 @@ def _findings(run: Run) -> Check:
     return found
 
 
+def _acceptance(run: Run) -> Check:
+    found, enough = Check(), sum(run.counts) >= _FEWEST_SWEEPS
+    if stuck := [
+        move
+        for move, rate in run.acceptance_rates().items()
+        if found.judge(
+            "acceptance", move, rate, enough and rate < _LEAST_ACCEPTANCE, "seldom moves"
+        )
+    ]:
+        found.faults.append(
+            f"The sampler seldom accepts its moves of {listing(stuck)}, so the chains may stick. "
+            "Look for extreme values in the data, and compare with another seed."
+        )
+    return found
+
+
 def check_run(run: Run) -> Check:
     every = Check()
-    for check in (_residuals, _roots, _outliers, _identification, _findings):
+    for check in (_residuals, _roots, _outliers, _identification, _findings, _acceptance):
         found = check(run)
         every.rows += found.rows
         every.faults += found.faults

@@ -9,7 +9,7 @@ import pandas as pd
 
 from svcli.errors import listing
 from svcli.numerics.linalg.stability import growth_rate
-from svcli.parts.base import stored_view
+from svcli.parts.draws import stored_view
 from svcli.runs.convergence import (
     EXCUSED,
     MAX_RHAT,

@@ -21,7 +21,7 @@ from svcli.analysis.diagnostics.residuals import held_constant, spread_draws, st
 from svcli.arrays import Array
 from svcli.errors import listing
 from svcli.models.core.model import Model
-from svcli.models.endogenous.simultaneous_impact import SimultaneousImpact
+from svcli.models.endogenous.covariance import FeedbackCovariance
 from svcli.runs.run import Run
 
 SCHEME = "heteroskedasticity"
@@ -51,9 +51,9 @@ class Evidence:
 def rivals(model: Model) -> Array:
     """The pairs of shocks that only their variances tell apart, (n, n)."""
     pairs = ~np.eye(model.panel.size, dtype=bool) & (SCHEME in model.schemes)
-    if isinstance(model.impact, SimultaneousImpact):
+    if isinstance(model.covariance, FeedbackCovariance):
         pairs[:-1, :-1] = False  # the economy is recursive
-        pairs &= len(model.impact.free) == 2
+        pairs &= len(model.covariance.links.free) == 2
     return np.asarray(pairs)
 
 
@@ -99,7 +99,7 @@ def evidence(run: Run) -> Evidence | None:
 
 def remedy(model: Model) -> str:
     """What to use in place of identification by heteroskedasticity."""
-    if isinstance(model.impact, SimultaneousImpact):
+    if isinstance(model.covariance, FeedbackCovariance):
         return "Use --restrictions, or fit with `restrict: feedback` or `restrict: effect`."
     return "Use --identify cholesky or --restrictions."
 

@@ -11,7 +11,7 @@ import pandas as pd
 from svcli.arrays import Array
 from svcli.models.core.model import Model
 from svcli.models.registry import build_model
-from svcli.runs.chain import make_generator
+from svcli.numerics.random.seeding import make_generator
 from svcli.runs.fit import fit
 from svcli.runs.run import Run
 from svcli.runs.workers.execution import Execution
@@ -22,7 +22,7 @@ _CLEARLY_MORE = 2.0
 
 def mean_variances(run: Run) -> Array:
     """Posterior mean residual variances, (T|1, n), in the order that the spec writes."""
-    total = sum(run.model.variances(draws).sum(axis=0) for draws in run.batches())
+    total = sum(run.model.covariance.variances(draws).sum(axis=0) for draws in run.batches())
     return np.asarray(total / run.count())[:, np.argsort(run.model.panel.order)]
 
 

@@ -13,7 +13,8 @@ import numpy as np
 from svcli.analysis.diagnostics.heteroskedasticity import FEWEST_DATES, constant_covariance
 from svcli.arrays import Array
 from svcli.models.core.model import Model
-from svcli.parts.base import Draws
+from svcli.parts.covariance.square import SquareCovariance
+from svcli.parts.draws import Draws
 from svcli.parts.volatility.fat_tails import SCALES
 from svcli.runs.run import Run
 
@@ -30,12 +31,18 @@ def spread_draws(run: Run, most: int = _DRAWS) -> Iterator[Draws]:
 
 def held_constant(run: Run) -> Array:
     """Whether the model gives each shock a constant variance."""
-    return np.asarray(np.ptp(run.model.log_variances(next(spread_draws(run, 1)))[0], axis=0) == 0)
+    logs = run.model.covariance.drawn_log_variances(next(spread_draws(run, 1)))
+    return np.asarray(np.ptp(logs[0], axis=0) == 0)
+
+
+def _square(model: Model) -> SquareCovariance:
+    assert isinstance(model.covariance, SquareCovariance)
+    return model.covariance
 
 
 def structural_shocks(model: Model, draws: Draws) -> Array:
     """B0 times the residuals, (D, T, n)."""
-    impact, residuals = model.impact.matrices(draws), model.residuals(draws)
+    impact, residuals = _square(model).unmixing(draws), model.residuals(draws)
     if impact.shape[1] == 1:
         return np.asarray(residuals @ impact[:, 0].swapaxes(1, 2))
     return np.asarray(impact @ residuals[..., None])[..., 0]
@@ -78,11 +85,13 @@ class Standardized:
 
 def standardized_shocks(run: Run) -> list[Standardized]:
     """One for each row of B0."""
-    model, values, floors = run.model, [], []
+    model, covariance, values, floors = run.model, _square(run.model), [], []
     for draws in spread_draws(run):
         shocks = structural_shocks(model, draws)
-        variances = np.broadcast_to(np.exp(model.log_variances(draws)), shocks.shape).copy()
-        floors.append(model.impact.least_variances(model.impact.matrices(draws)) / variances)
+        variances = np.broadcast_to(
+            np.exp(covariance.drawn_log_variances(draws)), shocks.shape
+        ).copy()
+        floors.append(covariance.least_variances(covariance.unmixing(draws)) / variances)
         if model.tails:
             variances[:, :, : model.tails.panel.size] *= draws[SCALES]
         values.append(shocks / np.sqrt(variances))

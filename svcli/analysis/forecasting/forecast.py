@@ -28,8 +28,9 @@ from svcli.data.transforms import to_levels
 from svcli.errors import InputError, listing, warn
 from svcli.models.futures.predictive import check_horizon, conditional_means
 from svcli.models.futures.wild_draws import BAND, sound
-from svcli.parts.base import ALL, Draws, count_draws
-from svcli.runs.chain import FUTURES_STREAM, make_generator
+from svcli.numerics.random.seeding import make_generator
+from svcli.parts.draws import ALL, Draws, count_draws
+from svcli.runs.chain import FUTURES_STREAM
 from svcli.runs.run import Run
 
 _LINEAR = ("level", "diff", "diff2")  # transforms whose inverse carries a mean to a mean

@@ -16,7 +16,8 @@ from svcli.errors import InputError, listing
 from svcli.models.futures.conditioning import Conditioning
 from svcli.models.futures.outlook import Outlook
 from svcli.models.futures.scenario import Scenario
-from svcli.runs.chain import FUTURES_STREAM, make_generator
+from svcli.numerics.random.seeding import make_generator
+from svcli.runs.chain import FUTURES_STREAM
 from svcli.runs.run import Run
 
 _OUTLOOKS, _PARTICLES = 1, 2  # streams of random numbers

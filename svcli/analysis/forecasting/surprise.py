@@ -9,7 +9,8 @@ from svcli.arrays import Array
 from svcli.data.dates import format_date, frequency_name, periods_a_year
 from svcli.data.sample import Sample
 from svcli.models.futures.scenario import Scenario
-from svcli.runs.chain import FUTURES_STREAM, make_generator
+from svcli.numerics.random.seeding import make_generator
+from svcli.runs.chain import FUTURES_STREAM
 from svcli.runs.run import Run
 
 _FUTURES = 2000

@@ -1,6 +1,5 @@
 """Warnings about the shocks that a result shows."""
 
-import copy
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -47,8 +46,7 @@ def _spaced(dates: Array, most: int) -> Array:
 
 def _log_sizes(run: Run, shocks: Shocks, dates: Array) -> Array:
     """Their posterior means (dates, shocks), over the draws that have the shocks."""
-    shocks = copy.copy(shocks)  # restrictions count the rotations that they try
-    sizes = np.concatenate([shocks.system(d, dates).impulse for d in spread_draws(run, _DRAWS)])
+    sizes = np.concatenate([shocks.probe(d, dates).impulse for d in spread_draws(run, _DRAWS)])
     logs = np.log(np.abs(sizes[~np.isnan(sizes).any(axis=(1, 2))]))
     return np.broadcast_to(logs.sum(axis=0) / max(len(logs), 1), (len(dates), sizes.shape[2]))
 
@@ -56,8 +54,8 @@ def _log_sizes(run: Run, shocks: Shocks, dates: Array) -> Array:
 def _only_scaled(run: Run, shocks: Shocks, date: Array) -> bool:
     """Whether the shocks are B0's rows, so that a variance changes only a response's scale."""
     draws = next(spread_draws(run, 1))
-    rows = run.model.loadings(draws, date)
-    loading = copy.copy(shocks).system(draws, date).loading[:, :, : run.model.panel.size]
+    rows = run.model.covariance.loadings(draws, date)
+    loading = shocks.probe(draws, date).loading[:, :, : run.model.panel.size]
     return loading.shape[3] == rows.shape[3] and np.allclose(loading, rows)
 
 

@@ -11,7 +11,7 @@ from svcli.arrays import Array
 from svcli.errors import InputError
 from svcli.models.core.system import propagate
 from svcli.models.core.views import Components
-from svcli.parts.base import Draws
+from svcli.parts.draws import Draws
 from svcli.runs.run import Run
 
 _KINDS = ("volatility", "levels", "history")
@@ -31,7 +31,7 @@ def history_components(shocks: Shocks) -> Components:
 
     def read(draws: Draws) -> Array:
         system = shocks.system(draws, dates)
-        innovations = model.innovations(draws, shocks.identification)[..., None]
+        innovations = model.innovations(draws)[..., None]
         sizes = system.recover(innovations).swapaxes(2, 3)
         inputs: Array = system.loading.astype(precision) * sizes.astype(precision)
         if system.remainder is not None:

@@ -16,7 +16,7 @@ from svcli.data.dates import locate_date, locate_range
 from svcli.data.transforms import INTEGRATION_ORDER
 from svcli.errors import InputError, warn
 from svcli.models.core.system import System, propagate
-from svcli.parts.base import Draws
+from svcli.parts.draws import Draws
 from svcli.runs.run import Run
 
 

@@ -1,5 +1,6 @@
 """Which shocks an analysis is about."""
 
+import copy
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -9,9 +10,11 @@ import pandas as pd
 from svcli.analysis.diagnostics.identification import evidence
 from svcli.arrays import Array
 from svcli.errors import InputError, listing
-from svcli.models.core.system import Identification, System
+from svcli.identification.registry import SCHEMES
+from svcli.identification.scheme import ReducedForm
+from svcli.models.core.system import System
 from svcli.models.core.views import Components
-from svcli.parts.base import Draws
+from svcli.parts.draws import Draws
 from svcli.runs.run import Run
 
 _NAMED = 6
@@ -51,21 +54,27 @@ class Shocks:
                 f"The shocks of a {run.spec.model.type} run cannot be identified by '{scheme}'. "
                 f"Choose from: {listing(schemes)}."
             )
-        if order and scheme == "heteroskedasticity":
-            raise InputError("Shocks identified by heteroskedasticity have no --order.")
-        self.identification = Identification(scheme, tuple(order))
+        self.name, self.scheme = scheme, SCHEMES[scheme](order)
         first = next(run.batches(every=run.count()))
-        self.example = self.model.system(first, np.array([0]), self.identification)
+        self.example = self.scheme.identify(ReducedForm(self.model, first, np.array([0]))).system
+        self._log_weights: Array | float = 0.0  # of the batch in hand, over its dates
+        self.seen = self.kept = 0  # draws
         self.by_heteroskedasticity = scheme == "heteroskedasticity"
         self._run = run
 
     @cached_property
     def description(self) -> str:
         """For a figure, while the run is open."""
-        return _describe(self._run, self.identification.scheme, self.example.shocks)
+        return _describe(self._run, self.name, self.example.shocks)
 
     def system(self, draws: Draws, dates: Array) -> System:
-        return self.model.system(draws, dates, self.identification)
+        system, log_weights = self.scheme.identify(ReducedForm(self.model, draws, dates))
+        self._log_weights = self._log_weights + log_weights
+        return system
+
+    def probe(self, draws: Draws, dates: Array) -> System:
+        """As `system`, but counted in no result."""
+        return copy.copy(self.scheme).identify(ReducedForm(self.model, draws, dates)).system
 
     def responses(
         self, draws: Draws, date: int, system: System, shocks: Array, sizes: Array, horizon: int
@@ -73,8 +82,10 @@ class Shocks:
         return self.model.responses(draws, date, system, shocks, sizes, horizon)
 
     def identified(self, values: Array) -> Array:
-        """A result for a batch, less the draws for which the identification failed."""
-        return values
+        """A result for a batch, less the draws that have no weight at one of its dates."""
+        kept, self._log_weights = np.isfinite(self._log_weights), 0.0
+        self.seen, self.kept = self.seen + len(values), self.kept + int(kept.sum())
+        return values if kept.all() else values[kept]
 
     def noted(self, table: pd.DataFrame) -> pd.DataFrame:
         """A finished result, with what the user should know of it added to `attrs["notes"]`."""
@@ -92,5 +103,5 @@ def describe_components(run: Run, shocks: Shocks, what: str, components: Compone
         return shocks.description
     if splits_by_rows(run, components):
         return describe_rows(run)
-    indexes = shocks.identification.scheme == "indexes"
+    indexes = shocks.name == "indexes"
     return shocks.description if indexes and shocks.example.shocks[0] in components.labels else None

@@ -1,19 +1,22 @@
 """The models that forecasters compare with."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
 from svcli.models.core.citations import CORSELLO, LITTERMAN, PRIMICERI
 from svcli.models.core.model import Model
 from svcli.parts.covariance.drifting_impact import DriftingImpact, DriftingImpactPrior
-from svcli.parts.covariance.fixed import IdentityImpact, UnitVolatility
+from svcli.parts.covariance.impact import IdentityImpact, Impact
+from svcli.parts.covariance.square import ImpactCovariance
 from svcli.parts.covariance.triangular_impact import TriangularImpact, TriangularPrior
 from svcli.parts.covariance.wishart import (
-    ConstantCovariance,
     CovariancePrior,
+    WishartImpact,
 )
-from svcli.parts.mean.lags import CoefficientPrior, LagMean
+from svcli.parts.mean.lags import LagMean
+from svcli.parts.priors.coefficients import CoefficientPrior
+from svcli.parts.volatility.base import UnitVolatility
 from svcli.parts.volatility.random_walk import WalkVolatility, WalkVolatilityPrior
 from svcli.spec.schema import ModelChoice, Spec
 from svcli.spec.section import Section
@@ -45,8 +48,9 @@ class Bvar(Model):
     def assemble(self) -> None:
         panel, priors = self.panel, self.spec.priors
         self.mean = LagMean(panel, priors.coefficients, own_lags_only=self.univariate)
-        self.impact = ConstantCovariance(panel, priors.covariance, diagonal=self.univariate)
-        self.volatility = UnitVolatility(panel)
+        impact = WishartImpact(panel, priors.covariance, diagonal=self.univariate)
+        volatility = UnitVolatility(panel)
+        self.covariance = ImpactCovariance(impact, volatility, self.spec.errors)
 
 
 class Ar(Bvar):
@@ -74,8 +78,9 @@ class ArSv(Model):
     def assemble(self) -> None:
         panel, priors = self.panel, self.spec.priors
         self.mean = LagMean(panel, priors.coefficients, own_lags_only=True)
-        self.impact = IdentityImpact(panel)
-        self.volatility = WalkVolatility(panel, priors.volatility, diagonal=True)
+        impact = IdentityImpact(panel)
+        volatility = WalkVolatility(panel, priors.volatility, diagonal=True)
+        self.covariance = ImpactCovariance(impact, volatility, self.spec.errors)
 
 
 class CvarChoice(ModelChoice):
@@ -101,13 +106,15 @@ class CvarSv(Model):
     def assemble(self) -> None:
         panel, priors = self.panel, self.spec.priors
         self.mean = LagMean(panel, priors.coefficients)
+        impact: Impact[Any]
         if self.spec.model.drifting_impact:
-            self.impact = DriftingImpact(panel, priors.impact)
+            impact = DriftingImpact(panel, priors.impact)
         else:
             variance = priors.impact.initial_variance or 1.0
             prior = TriangularPrior(variance=variance, units=priors.impact.units)
-            self.impact = TriangularImpact(panel, prior)
-        self.volatility = WalkVolatility(panel, priors.volatility)
+            impact = TriangularImpact(panel, prior)
+        volatility = WalkVolatility(panel, priors.volatility)
+        self.covariance = ImpactCovariance(impact, volatility, self.spec.errors)
 
     def working_bytes(self) -> int:
         paths = 4 * self.panel.periods * self.panel.size**2

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Protocol, runtime_checkable
 
 from svcli.arrays import Array
-from svcli.parts.base import Draws
+from svcli.parts.draws import Draws
 
 # Batches of a run's draws, thinned evenly to about the given number, or all for None.
 Batches = Callable[[int | None], Iterator[Draws]]

@@ -1,4 +1,4 @@
-"""The one equation of every family: y_t = mean_t + inverse(B0_t) diag(exp(w_t / 2)) e_t."""
+"""The one equation of every family: y_t = mean_t + mixing_t diag(exp(w_t / 2)) e_t."""
 
 from typing import ClassVar
 
@@ -9,22 +9,17 @@ from svcli.arrays import Array
 from svcli.errors import InputError
 from svcli.models.core import views
 from svcli.models.core.sampler import Sampler
-from svcli.models.core.system import Future, Identification, System
+from svcli.models.core.system import Future, System
 from svcli.models.futures.outlook import Outlook, Sizes, Variances
-from svcli.parts.base import (
-    ALL,
-    Dates,
-    Draws,
-    State,
-    View,
-    count_draws,
-)
+from svcli.parts.covariance.impact import Impact
+from svcli.parts.draws import ALL, Draws, View, count_draws
+from svcli.parts.mean.base import Mean
 from svcli.parts.panel import lagged
-from svcli.parts.volatility.fat_tails import SCALES
+from svcli.parts.state import State
 
 
 class Model(Sampler):
-    """A family sets `mean`, `impact` and `volatility` in `assemble`, and overrides what differs.
+    """A family sets `mean` and `covariance` in `assemble`, and overrides what differs.
 
     The methods here take batches of stored draws, for analysis.
     """
@@ -35,28 +30,20 @@ class Model(Sampler):
 
     def simulate(self, state: State, rng: Generator) -> None:
         """Replace the panel's modelled rows by a draw given `state`."""
-        panel = self.panel
-        draws = {key: value[None] for key, value in self.as_draw(state).items()}
+        panel, draws = self.panel, self.as_batch(state)
+        loadings = self.covariance.loadings(draws, ALL) * self.covariance.drawn_scales(draws)
         law = Future(
             panel.values[None, panel.first - panel.lags : panel.first],
             self.mean.intercepts(draws),
             self.mean.lag_matrices(draws, ALL),
-            self.loadings(draws, ALL) * self.drawn_scales(draws),
-            rng.standard_normal((1, panel.periods, panel.size)),
+            loadings,
+            rng.standard_normal((1, panel.periods, loadings.shape[3])),
         )
         self.adopt(state, law.paths()[0])
 
     def values(self, draws: Draws) -> Array:
         """The panel, (D|1, rows, n)."""
         return self.gaps.filled(draws) if self.gaps else self.panel.values[None]
-
-    def drawn_scales(self, draws: Draws) -> Array | float:
-        """What fat tails multiply the loadings by, (D, T, 1, n|1)."""
-        return np.sqrt(draws[SCALES])[:, :, None] if self.tails else 1.0
-
-    def future_scales(self, draws: Draws, horizon: int, rng: Generator) -> Array | float:
-        """The same past the sample, simulated."""
-        return np.sqrt(self.tails.forward(draws, horizon, rng))[:, :, None] if self.tails else 1.0
 
     def residuals(self, draws: Draws) -> Array:
         """Data less mean, (D, T, n)."""
@@ -69,51 +56,25 @@ class Model(Sampler):
             fitted = (lags @ past[..., None])[..., 0]
         return np.asarray(values[:, panel.first :] - fitted - self.mean.intercepts(draws))
 
-    def innovations(self, draws: Draws, identification: Identification) -> Array:
-        """The residuals of `system`, (D, T, m)."""
+    def innovations(self, draws: Draws) -> Array:
+        """The residuals of `reduced_form`, (D, T, m)."""
         return self.residuals(draws)
 
-    def log_variances(self, draws: Draws, dates: Dates = ALL) -> Array:
-        """w, (D, dates|1, n)."""
-        return self.volatility.log_variances(draws, dates)
-
-    def loadings(self, draws: Draws, dates: Dates) -> Array:
-        """inverse(B0) diag(exp(w / 2)), (D, dates|1, n, n)."""
-        inverse = np.linalg.inv(self.impact.matrices(draws, dates))
-        sd = np.exp(0.5 * self.log_variances(draws, dates))
-        return np.asarray(inverse * sd[:, :, None, :])
-
-    def variances(self, draws: Draws) -> Array:
-        """The residuals' variances, (D, T|1, n)."""
-        squares = np.linalg.inv(self.impact.matrices(draws)) ** 2
-        shocks = np.exp(self.log_variances(draws))
-        if squares.shape[1] == 1:
-            return np.asarray(shocks @ squares[:, 0].swapaxes(1, 2))
-        return np.asarray(squares @ shocks[..., None])[..., 0]
-
-    def system(self, draws: Draws, dates: Array, identification: Identification) -> System:
-        """The linear system under one of `schemes`."""
-        panel = self.panel
-        loading = self.loadings(draws, dates)
-        order = np.arange(panel.size)
-        if identification.scheme == "cholesky":
-            order = identification.positions(panel.names)
-            ordered = loading[:, :, order]
-            factor = np.linalg.cholesky(ordered @ ordered.swapaxes(2, 3))
-            loading = factor[:, :, np.argsort(order)]
+    def reduced_form(self, draws: Draws, dates: Array) -> System:
+        """The linear system in the model's own shocks, which an identification may then rotate."""
+        panel, loading = self.panel, self.covariance.loadings(draws, dates)
+        parts = (part for part in self.parts if isinstance(part, Mean | Impact))
         return System(
-            shocks=tuple(panel.names[i] for i in order),
+            shocks=panel.names,
             responses=panel.names,
             lags=self.mean.lag_matrices(draws, dates),
             loading=loading,
             readout=np.diag(panel.scale)[None],
-            impulse=loading[:, :, order, np.arange(panel.size)] * panel.scale[order],
-            steady=identification.scheme == "heteroskedasticity" and not self._drifts(),
+            impulse=loading.diagonal(0, 2, 3) * panel.scale,
+            steady=not any(
+                "date" in dims for part in parts for dims in part.layout.stored.values()
+            ),
         )
-
-    def _drifts(self) -> bool:
-        parts = self.mean, self.impact
-        return any("date" in dims for part in parts for dims in part.stored.values())
 
     def responses(
         self, draws: Draws, date: int, system: System, shocks: Array, sizes: Array, horizon: int
@@ -121,42 +82,35 @@ class Model(Sampler):
         """As `System.responses_to`, unless the model is not linear."""
         return system.responses_to(shocks, sizes, horizon)
 
-    def floored(self, log_variances: Array, impact: Array) -> Array:
-        """The sds of simulated `log_variances` (D, H|1, n), held above the floor under that B0."""
-        return np.sqrt(np.maximum(np.exp(log_variances), self.impact.least_variances(impact)))
-
     def future(self, draws: Draws, horizon: int, rng: Generator) -> Future:
         """Simulate past the sample's end, once for each draw."""
-        intercepts, lags = self.mean.forward(draws, horizon, rng)
-        impact = self.impact.forward(draws, horizon, rng)
-        inverse = np.linalg.inv(impact)
-        sd = self.floored(self.volatility.forward(draws, horizon, rng), impact)
-        shocks = rng.standard_normal((count_draws(draws), horizon, self.panel.size))
-        initial = self.values(draws)[:, -self.panel.lags :]
-        loadings = inverse * (sd[:, :, None] * self.future_scales(draws, horizon, rng))
-        return Future(initial, intercepts, lags, loadings, shocks)
+        covariance, (intercepts, lags) = self.covariance, self.mean.forward(draws, horizon, rng)
+        mixing, least = covariance.future_mixing(draws, horizon, rng)
+        sd = np.sqrt(np.maximum(np.exp(covariance.volatility.forward(draws, horizon, rng)), least))
+        shocks = rng.standard_normal((count_draws(draws), horizon, mixing.shape[3]))
+        loadings = mixing * (sd[:, :, None] * covariance.future_scales(draws, horizon, rng))
+        return Future(self.values(draws)[:, -self.panel.lags :], intercepts, lags, loadings, shocks)
 
     def outlook(self, draws: Draws, horizon: int, rng: Generator) -> Outlook:
         """The law of `future`, with the volatilities and scales left open for a scenario."""
         intercepts, lags = self.mean.forward(draws, horizon, rng)
-        impact = self.impact.forward(draws, horizon, rng)
-        variances = self.open_variances(draws, self.impact.least_variances(impact))
+        mixing, least = self.covariance.future_mixing(draws, horizon, rng)
         initial = self.values(draws)[:, -self.panel.lags :]
-        return Outlook(initial, intercepts, lags, np.linalg.inv(impact), variances)
+        return Outlook(initial, intercepts, lags, mixing, self.open_variances(draws, least))
 
     def open_variances(self, draws: Draws, least: Array) -> Variances:
-        sizes = Sizes(self.volatility, self.tails, draws)
+        sizes = Sizes(self.covariance.volatility, self.tails, draws)
         return Variances(sizes, sizes.laws(draws), least)
 
     def parameters(self) -> dict[str, View]:
         """What `summary` shows."""
-        every = {name: view for part in self.parts() for name, view in part.parameters().items()}
+        every = {name: view for part in self.parts for name, view in part.parameters().items()}
         return {name: view for name, view in every.items() if view.labels}
 
     def paths(self) -> dict[str, View]:
         """What `vol --what` shows."""
-        own = {name: view for part in self.parts() for name, view in part.paths().items()}
-        return views.volatility_paths(self) | own
+        own = {name: view for part in self.parts for name, view in part.paths().items()}
+        return views.volatility_paths(self.covariance) | own
 
     def level_components(self, method: str) -> views.Components:
         """What `decompose --what levels` shows."""
@@ -167,4 +121,4 @@ class Model(Sampler):
 
     def volatility_components(self, by_shock: bool) -> views.Components:
         """What `decompose --what volatility` shows."""
-        return views.variance_by_shock(self)
+        return views.variance_by_shock(self.covariance)

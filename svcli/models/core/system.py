@@ -8,17 +8,6 @@ from svcli.arrays import Array
 from svcli.errors import InputError, listing, suggestion
 
 
-@dataclass(frozen=True)
-class Identification:
-    """A scheme that the model offers, and for a recursive one the order, if not the model's."""
-
-    scheme: str
-    order: tuple[str, ...] = ()
-
-    def positions(self, names: tuple[str, ...]) -> Array:
-        return permutation(self.order or names, names, "--order")
-
-
 def permutation(wanted: tuple[str, ...], names: tuple[str, ...], source: str) -> Array:
     """Where each of `wanted` is in `names`; it must list them all, once."""
     for name in wanted:

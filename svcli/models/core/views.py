@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from svcli.arrays import Array
-from svcli.parts.base import ALL, Dates, Draws, Impact, View
-from svcli.parts.panel import Panel
+from svcli.parts.covariance.base import Covariance
+from svcli.parts.draws import ALL, Draws, View
 
 
 @dataclass(frozen=True)
@@ -19,24 +18,14 @@ class Components:
     read: Callable[[Draws], Array]
 
 
-class Covariance(Protocol):
-    panel: Panel
-    impact: Impact
-
-    def log_variances(self, draws: Draws, dates: Dates = ALL) -> Array: ...
-    def loadings(self, draws: Draws, dates: Dates) -> Array: ...
-    def variances(self, draws: Draws) -> Array: ...
-
-
-def volatility_paths(model: Covariance) -> dict[str, View]:
-    names, scale = model.panel.names, model.panel.scale
-    shock_scale = scale if model.impact.shocks_have_units else 1.0
+def volatility_paths(covariance: Covariance) -> dict[str, View]:
+    names, scale = covariance.panel.names, covariance.panel.scale
 
     def pairs(correlation: bool) -> View:
         rows, columns = np.triu_indices(len(names), int(correlation))
 
         def read(draws: Draws) -> Array:
-            loadings = model.loadings(draws, ALL) * scale[:, None]
+            loadings = covariance.loadings(draws, ALL) * scale[:, None]
             if correlation:
                 loadings /= np.linalg.norm(loadings, axis=-1, keepdims=True)
             return np.asarray(loadings @ loadings.swapaxes(2, 3))[:, :, rows, columns]
@@ -44,15 +33,16 @@ def volatility_paths(model: Covariance) -> dict[str, View]:
         return View([f"{names[i]}:{names[j]}" for i, j in zip(rows, columns, strict=True)], read)
 
     return {
-        "sd": View(names, lambda draws: np.sqrt(model.variances(draws)) * scale),
-        "variance": View(names, lambda draws: model.variances(draws) * scale**2),
+        "sd": View(names, lambda draws: np.sqrt(covariance.variances(draws)) * scale),
+        "variance": View(names, lambda draws: covariance.variances(draws) * scale**2),
         "covariance": pairs(correlation=False),
         "correlation": pairs(correlation=True),
-        "shocks": View(names, lambda draws: np.exp(0.5 * model.log_variances(draws)) * shock_scale),
-    }
+    } | covariance.shock_paths()
 
 
-def variance_by_shock(model: Covariance) -> Components:
+def variance_by_shock(covariance: Covariance) -> Components:
     """Each residual variance as the sum of what the shocks of B0's rows bring to it."""
-    scale = model.panel.scale[:, None]
-    return Components(model.panel.names, lambda draws: (model.loadings(draws, ALL) * scale) ** 2)
+    scale = covariance.panel.scale[:, None]
+    return Components(
+        covariance.panel.names, lambda draws: (covariance.loadings(draws, ALL) * scale) ** 2
+    )

@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from svcli.arrays import Array
-from svcli.parts.base import Draws
+from svcli.parts.draws import Draws
 
 PAIRS = 8  # antithetic pairs of paths behind each draw's generalized response
 _NUMBERS_AT_ONCE = 400_000
@@ -26,9 +26,10 @@ class Dynamics:
     sd: Array  # of the uncertainty shock, (D, 1, 1)
 
     @classmethod
-    def of(cls, draws: Draws, lags: Array) -> Self:
+    def of(cls, draws: Draws, lags: Array | None = None) -> Self:
+        """Without `lags`, it serves for the covariance alone."""
         return cls(
-            lags,
+            np.empty(0) if lags is None else lags,
             np.linalg.inv(draws["impact"]),
             draws["effect"][:, :, None],
             draws["feedback"][:, None],

@@ -10,8 +10,8 @@ from svcli.errors import listing
 from svcli.models.core.findings import Batches, Findings
 from svcli.models.endogenous.kernels.ridge import densities_at, feedback_ratios
 from svcli.models.endogenous.kernels.simultaneous import Links, feature_moments
-from svcli.models.endogenous.simultaneous_impact import SimultaneousImpact, links_of
-from svcli.parts.base import Draws
+from svcli.models.endogenous.links import SimultaneousLinks
+from svcli.parts.draws import Draws
 
 WIDEST_INTERVAL = 0.5  # of the correlation of a shock with the uncertainty's residual, 90%
 LEAST_LEARNING = 0.5  # posterior sd of the feedback over its prior sd
@@ -47,7 +47,7 @@ class _Proposal:
 
 
 def _log_ordinates(
-    impact: SimultaneousImpact,
+    impact: SimultaneousLinks,
     residuals: Callable[[Draws], Array],
     batches: Iterator[Draws],
     proposals: Sequence[_Proposal],
@@ -59,10 +59,11 @@ def _log_ordinates(
     and that makes the estimate of its inverse unbiased.
     """
     ends = np.cumsum([proposal.count + 1 for proposal in proposals])[:-1]
+    keys = [*impact.layout.stored, "volatility_level"]  # as in `Links`
     for draws in batches:
         inverse_sds = 1.0 / impact.volatility.economic_sds(draws)
         for errors, scales, *own in zip(
-            residuals(draws), inverse_sds, *links_of(draws), strict=True
+            residuals(draws), inverse_sds, *(draws[key] for key in keys), strict=True
         ):
             links, inverse_sd = Links(*(array.copy() for array in own)), scales.T.copy()
             moments, current = feature_moments(errors.T.copy(), inverse_sd), feedback_ratios(links)
@@ -77,7 +78,7 @@ def _log_ordinates(
 
 
 def bayes_factors(
-    impact: SimultaneousImpact,
+    impact: SimultaneousLinks,
     residuals: Callable[[Draws], Array],
     batches: Iterator[Draws],
     ratios: Array,
@@ -124,7 +125,7 @@ def _describe(log_factor: float, error: float) -> str:
 
 
 def link_findings(
-    impact: SimultaneousImpact,
+    impact: SimultaneousLinks,
     residuals: Callable[[Draws], Array],
     batches: Batches,
     parameters: Sequence[str],

@@ -20,26 +20,20 @@ from svcli.models.core import views
 from svcli.models.core.citations import CARRIERO_CLARK_MARCELLINO
 from svcli.models.core.findings import Batches, Findings
 from svcli.models.core.model import Model
-from svcli.models.core.system import Future, Identification, System, permutation
+from svcli.models.core.system import Future, System, permutation
+from svcli.models.endogenous.covariance import FeedbackCovariance
 from svcli.models.endogenous.dynamics import Dynamics, generalized_responses
 from svcli.models.endogenous.evidence import link_findings
 from svcli.models.endogenous.future import simulate_future
+from svcli.models.endogenous.links import SimultaneousLinks, UncertaintyPrior
 from svcli.models.endogenous.observed_volatility import ObservedVolatility, ObservedVolatilityPrior
-from svcli.models.endogenous.simultaneous_impact import SimultaneousImpact, UncertaintyPrior
 from svcli.models.futures.outlook import Outlook
-from svcli.parts.base import (
-    ALL,
-    Dates,
-    Draws,
-    State,
-    View,
-    at_dates,
-    count_draws,
-    pair_labels,
-)
 from svcli.parts.covariance.triangular_impact import TriangularPrior
-from svcli.parts.mean.lags import CoefficientPrior, LagMean, coefficients_in_own_units
-from svcli.parts.volatility.fat_tails import SCALES, FatTails
+from svcli.parts.draws import ALL, Draws, View, at_dates, count_draws, pair_labels
+from svcli.parts.mean.lag_design import coefficients_in_own_units
+from svcli.parts.mean.lags import LagMean
+from svcli.parts.priors.coefficients import CoefficientPrior
+from svcli.parts.state import State
 from svcli.spec.data import Text
 from svcli.spec.schema import ModelChoice, Spec
 from svcli.spec.section import Section
@@ -100,11 +94,9 @@ class EndogenousUncertainty(Model):
     schema = EndogenousSpec
     citations = (CARRIERO_CLARK_MARCELLINO,)
     schemes = ("heteroskedasticity",)
-    shock_dimension = "economic"
     spec: EndogenousSpec
     mean: LagMean
-    impact: SimultaneousImpact
-    volatility: ObservedVolatility
+    covariance: FeedbackCovariance
 
     def __init__(self, spec: EndogenousSpec, sample: Sample) -> None:
         super().__init__(
@@ -121,33 +113,17 @@ class EndogenousUncertainty(Model):
         free = tuple(name for name in ("effect", "feedback") if name != self.spec.model.restrict)
         self.mean = LagMean(panel, priors.coefficients)
         self.volatility = ObservedVolatility(panel, economy, priors.volatility)
-        self.impact = SimultaneousImpact(self.volatility, priors.impact, priors.uncertainty, free)
+        self.links = SimultaneousLinks(self.volatility, priors.impact, priors.uncertainty, free)
+        self.covariance = FeedbackCovariance(self.links, self.spec.errors)
 
     def working_bytes(self) -> int:
         size, periods = self.panel.size, self.panel.periods
         features = size * (size + 1) // 2
         return super().working_bytes() + 8 * features * (2 * features + 7 * periods)
 
-    # Sampling
-
-    def precision(self, state: State) -> Array:
-        precision = np.exp(-self.log_variance(state))
-        precision[:-1] /= state.get(SCALES, 1.0)
-        return np.asarray(precision)
-
-    def draw_tails(self, tails: FatTails, state: State, rng: Generator) -> None:
-        self.volatility.draw_scales(tails, state, self.impact.economic_shocks(state), rng)
-
-    def sweep(self, state: State, rng: Generator) -> None:
-        """The lags; A, effect and feedback; the idiosyncratic volatilities."""
-        precision = self.precision(state)
-        self.mean.draw(state, self.impact.matrix(state), precision, rng)
-        self.impact.draw(state, precision, rng)
-        self.volatility.draw_given(state, self.impact.economic_shocks(state), rng)
-
     def simulate(self, state: State, rng: Generator) -> None:
         panel = self.panel
-        draws = {key: value[None] for key, value in self.as_draw(state).items()}
+        draws = self.as_batch(state)
         paths = self._dynamics(draws).paths(
             panel.values[None, panel.first - panel.lags : panel.first],
             self.mean.intercepts(draws),
@@ -156,20 +132,8 @@ class EndogenousUncertainty(Model):
         )
         self.adopt(state, paths[0])
 
-    # Analysis
-
     def _dynamics(self, draws: Draws) -> Dynamics:
         return Dynamics.of(draws, self.mean.lag_matrices(draws, ALL)[:, 0])
-
-    def loadings(self, draws: Draws, dates: Dates) -> Array:
-        return self._dynamics(draws).loadings(self.volatility.economic_sds(draws, dates))
-
-    def variances(self, draws: Draws) -> Array:
-        law = self._dynamics(draws)
-        return np.asarray(
-            law.economic_variances(self.volatility.economic_sds(draws))
-            + law.uncertainty_variances()
-        )
 
     def _before(self, draws: Draws, dates: Array) -> tuple[Array, Array]:
         """The lags (D|1, dates, n p) and the intercepts (D, dates|1, n) at these dates."""
@@ -178,13 +142,13 @@ class EndogenousUncertainty(Model):
         ]
         return past.reshape(*past.shape[:2], -1), at_dates(self.mean.intercepts(draws), dates)
 
-    def system(self, draws: Draws, dates: Array, identification: Identification) -> System:
+    def reduced_form(self, draws: Draws, dates: Array) -> System:
         """Linear at each date's volatilities; `impulse` is that of the generalized responses."""
         law, (past, intercepts) = self._dynamics(draws), self._before(draws, dates)
         expected = intercepts[..., -1:] + past @ law.lags[:, -1, :, None]
         impact = law.expected_impact(expected, np.exp(0.5 * draws["log_variance"][:, dates]))
         impulse = impact.diagonal(axis1=2, axis2=3) * self.panel.scale
-        return replace(super().system(draws, dates, identification), impulse=impulse)
+        return replace(super().reduced_form(draws, dates), impulse=impulse)
 
     def responses(
         self, draws: Draws, date: int, system: System, shocks: Array, sizes: Array, horizon: int
@@ -236,14 +200,14 @@ class EndogenousUncertainty(Model):
             effect = (draws["effect"] * panel.scale[:-1])[..., None]
             return np.reshape(reduced[:, :-1] - effect * reduced[:, -1:], (len(reduced), -1))
 
-        labels = pair_labels(panel.names[:-1], self.mean.labels)
-        every = self.impact.parameters() | super().parameters()
+        labels = pair_labels(panel.names[:-1], self.mean.design.labels)
+        every = self.links.parameters() | super().parameters()
         every["structural_coefficients"] = View(labels, read)
         return {name: view for name, view in every.items() if view.labels}
 
     def findings(self, batches: Batches, parameters: Sequence[str]) -> Findings:
         return link_findings(
-            self.impact, self.residuals, batches, parameters, self.spec.sampler.seed
+            self.links, self.residuals, batches, parameters, self.spec.sampler.seed
         )
 
     def volatility_components(self, by_shock: bool) -> views.Components:
@@ -256,7 +220,7 @@ class EndogenousUncertainty(Model):
                 self.volatility.observed.min() / 2
             )
             own = self._dynamics(draws).economic_variances(sds)
-            parts = np.stack([self.variances(draws) - own, own], axis=-1)
+            parts = np.stack([self.covariance.variances(draws) - own, own], axis=-1)
             return np.asarray(parts * self.panel.scale[:, None] ** 2)
 
         return views.Components(["observed", "idiosyncratic"], read)

@@ -11,10 +11,11 @@ from pydantic import Field, PositiveFloat
 
 from svcli.arrays import Array
 from svcli.models.endogenous.kernels.feedback_paths import draw_feedback_paths
-from svcli.parts.base import ALL, Dates, Draws, State, View
+from svcli.parts.base import Rates
+from svcli.parts.draws import ALL, Dates, Draws, View
 from svcli.parts.panel import Panel
-from svcli.parts.volatility.ar1 import Ar1LevelPrior, Ar1Volatility
-from svcli.parts.volatility.fat_tails import SCALES, FatTails
+from svcli.parts.volatility.ar1 import Ar1LevelPrior, Ar1State, Ar1Volatility
+from svcli.parts.volatility.fat_tails import SCALES
 from svcli.parts.volatility.kernels.ar1_parameters import draw_ar1_parameters
 
 
@@ -28,32 +29,18 @@ class ObservedVolatilityPrior(Ar1LevelPrior):
 class ObservedVolatility(Ar1Volatility):
     """Log uncertainty is the last variable of `whole`, and `economy` is the panel of the others.
 
-    The state's `log_variance`, like `forward`, is the idiosyncratic part alone, ln h. The last
-    shock is the uncertainty's own, with the constant `uncertainty_variance`.
+    Its log-variances are the economic shocks' idiosyncratic part alone, ln h.
     """
 
     def __init__(self, whole: Panel, economy: Panel, prior: ObservedVolatilityPrior) -> None:
-        super().__init__(economy, prior)
-        self.whole, self.floor = whole, prior.floor_variances(economy)
+        super().__init__(economy, prior, dim="economic")
+        self.whole, self.coordinates = whole, {"economic": economy.names}
         self.level_mean = self.level_mean - self.observed.mean()
-        self.stored = {key: (*dims[:-1], "economic") for key, dims in self.stored.items()}
-        self.coordinates = {"economic": economy.names}
 
     @property
     def observed(self) -> Array:
         """ln m at the modelled dates."""
         return self.whole.values[self.whole.first :, -1]
-
-    def log_variance(self, state: State) -> Array:
-        every = np.empty((self.whole.size, self.whole.periods))
-        np.add(state["log_variance"], self.observed, out=every[:-1])
-        every[-1] = np.log(state["uncertainty_variance"])
-        return every
-
-    def inverse_sd(self, state: State) -> Array:
-        """Of the economic shocks, (n, T)."""
-        variances = np.exp(state["log_variance"] + self.observed) * state.get(SCALES, 1.0)
-        return np.asarray(1.0 / np.sqrt(variances))
 
     def idiosyncratic_sds(self, draws: Draws, dates: Dates = ALL) -> Array:
         """(D, dates, n), with the scales of any fat tails."""
@@ -65,40 +52,33 @@ class ObservedVolatility(Ar1Volatility):
         common = np.exp(0.5 * self.observed[dates, None])
         return np.asarray(self.idiosyncratic_sds(draws, dates) * common)
 
-    def draw_scales(self, tails: FatTails, state: State, shocks: Array, rng: Generator) -> None:
-        """Scales proposed as without feedback, which the uncertainty's equation may refuse."""
-        inverse_sd, scales = self.inverse_sd(state), state[SCALES]
-        standardized, squares = shocks * inverse_sd, shocks**2 + self.floor[:, None]
-        proposals = tails.draw_scales(state, squares * inverse_sd**2 * scales, rng)
-        changes = state["feedback"][:, None] * standardized * (np.sqrt(scales / proposals) - 1.0)
-        gap = state["residuals"][-1] - state["feedback"] @ standardized
-        for row, proposal, change in zip(scales, proposals, changes, strict=True):
-            gain = change * (gap - 0.5 * change) / state["uncertainty_variance"]
-            accepted = -rng.standard_exponential(len(row)) < gain
-            row[accepted] = proposal[accepted]
-            gap -= change * accepted
-        tails.draw_parameter(state, rng)
+    def draw_with_feedback(
+        self,
+        own: Ar1State,
+        shocks: Array,
+        squared_scales: Array | float,
+        surprise: Array,
+        ratios: Array,
+        rng: Generator,
+    ) -> Rates:
+        """As `draw`, times N(`surprise` - `ratios` @ standardized shocks; 0, 1) at each date.
 
-    def draw(self, state: State, squares: Array, rng: Generator) -> None:
-        raise TypeError("The shocks' squares are not enough under feedback: use `draw_given`.")
-
-    def draw_given(self, state: State, shocks: Array, rng: Generator) -> None:
-        """Given the economic `shocks` (n, T), not standardized, and the uncertainty's residual."""
-        level, sd = state["volatility_level"][:, None], np.sqrt(state["uncertainty_variance"])
-        paths = state["log_variance"] - level
-        law = self.prior.numbers(), state["persistence"], state["volatility_variance"]
-        known = np.exp(self.observed + level) * state.get(SCALES, 1.0)
+        That factor is uncertainty's equation, in units of its shock's sd. The `shocks` (n, T)
+        are not standardized. The paper moves one date at a time; we move whole paths.
+        """
+        level = own.level[:, None]
+        paths, law = own.paths - level, (self.prior.numbers(), own.persistence, own.variance)
+        known = np.exp(self.observed + level) * squared_scales
         signed, offsets = shocks / np.sqrt(known), self.floor[:, None] / known
-        surprise = state["residuals"][-1] / sd
-        draw_feedback_paths(rng, signed, offsets, surprise, state["feedback"] / sd, *law, paths)
-        draw_ar1_parameters(rng, paths, *law)
-        state["log_variance"] = paths + level
-        self._draw_level(state, rng)
-
-    def log_variances(self, draws: Draws, dates: Dates = ALL) -> Array:
-        economic = super().log_variances(draws, dates) + self.observed[dates, None]
-        own = np.log(draws["uncertainty_variance"])[:, None]
-        return np.concatenate([economic, own.repeat(economic.shape[1], axis=1)], axis=2)
+        moves = draw_feedback_paths(rng, signed, offsets, surprise, ratios, *law, paths)
+        persistence = draw_ar1_parameters(rng, paths, *law)
+        own.paths = paths + level
+        self._draw_level(own, rng)
+        return {
+            "volatility_paths": moves[0],
+            "volatility_variance": moves[1],
+            "persistence": persistence,
+        }
 
     def paths(self) -> dict[str, View]:
         """The two factors of each economic shock's sd."""

@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Self, cast
+from typing import Any, Self, cast
 
 import numpy as np
 from numpy.random import Generator
 
 from svcli.arrays import Array
 from svcli.models.core.system import Future
-from svcli.parts.base import Draws, Volatility, path_at
+from svcli.parts.draws import Draws, path_at
+from svcli.parts.volatility.base import Volatility
 from svcli.parts.volatility.fat_tails import SCALES, FatTails
 
 _LARGEST = 100.0  # a log-variance whose exponential can still be squared and summed
@@ -32,7 +33,7 @@ class Sizes:
     The normals are (D, H, `columns`): those of the volatility, and then one for each scale.
     """
 
-    def __init__(self, volatility: Volatility, tails: FatTails | None, example: Draws) -> None:
+    def __init__(self, volatility: Volatility[Any], tails: FatTails | None, example: Draws) -> None:
         self.volatility, self.tails = volatility, tails
         probe = _Normals()
         lone = {key: values[:1] for key, values in self.laws(example).items()}
@@ -42,7 +43,7 @@ class Sizes:
 
     def laws(self, draws: Draws) -> dict[str, Array]:
         """All that the sizes need of `draws`: their parameters, and the last date of each path."""
-        stored = self.volatility.stored | (self.tails.stored if self.tails else {})
+        stored = self.volatility.layout.stored | (self.tails.layout.stored if self.tails else {})
         return {
             key: path_at(draws, key, slice(-1, None)).copy() if "date" in dims else draws[key]
             for key, dims in (stored | {"log_likelihood": ()}).items()

@@ -1,5 +1,6 @@
 """A mean in the lags of a few indexes, and in each variable's own (Corsello, chapters 3 and 4)."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -16,11 +17,19 @@ from svcli.models.index.kernels.regression import (
 from svcli.models.index.weights import IndexWeights
 from svcli.numerics.linalg.dense import draw_normal
 from svcli.numerics.linalg.stability import is_stable
-from svcli.parts.base import Dates, Draws, State, View, apply_impact, pair_labels
+from svcli.parts.base import Rates, mean_rates
+from svcli.parts.draws import Dates, Draws, View, pair_labels
 from svcli.parts.mean.constant import ConstantMean, damping
-from svcli.parts.mean.lags import CoefficientPrior
 from svcli.parts.panel import Panel, ar_residual_variances, lagged
+from svcli.parts.priors.coefficients import (
+    REGRESSION_NAMES,
+    CoefficientPrior,
+    RegressionPrior,
+    RegressionState,
+)
 from svcli.parts.priors.shrinkage import Group, Shrinkage
+from svcli.parts.state import Layout, slot
+from svcli.parts.whitening import Whitening, apply_impact
 
 # Equations are drawn together while that is cheap: their number times their regressors' square.
 _GROUP_COST = 1800
@@ -42,7 +51,12 @@ class IndexCoefficientPrior(CoefficientPrior):
         return Group(label, members, self.scale, fixed, _LOADING_VARIANCE)
 
 
-class IndexMean(ConstantMean):
+@dataclass
+class IndexState(RegressionState):
+    weights: Array = slot("weights", "index", "variable")
+
+
+class IndexMean(ConstantMean[IndexState]):
     """Each equation's regressors: an intercept, the indexes' lags, exogenous series, own lags.
 
     With an intercept, the series are measured from `origin`, their means: otherwise every change
@@ -58,8 +72,9 @@ class IndexMean(ConstantMean):
         own_lags: int,
         training: Array,
     ) -> None:
-        super().__init__(panel)
-        self.prior, self.weights, self.lags, self.own_lags = prior, weights, lags, own_lags
+        super().__init__(panel, Layout(IndexState, (), None, **REGRESSION_NAMES))
+        self.weights, self.lags, self.own_lags = weights, lags, own_lags
+        self.stationary = prior.stationary
         labels = ["intercept"] if prior.intercept_variance else []
         self.origin = panel.values.mean(axis=0) * len(labels)
         self.intercept_columns = slice(0, len(labels))
@@ -70,28 +85,24 @@ class IndexMean(ConstantMean):
         labels += [f"own.l{lag}" for lag in range(1, own_lags + 1)]
         self.own_columns = slice(self.exogenous_columns.stop, len(labels))
 
-        self.prior_mean = np.zeros((panel.size, len(labels)))
-        self.prior_mean[:, self.own_columns][:, :1] = prior.own_means(panel.names)[:, None]
-        self.shrinkage = self._build_shrinkage(training)
+        self.prior = self._build_prior(prior, (panel.size, len(labels)), training)
         largest = int(np.clip(_GROUP_COST // len(labels) ** 2, *_GROUP_SIZES))
         self.groups = correlated_groups(np.diff(panel.values, axis=0), largest)
         self._design = np.empty((max(map(len, self.groups)), len(labels), panel.periods))
-        self.stored = {
-            "coefficients": ("variable", "regressor"),
-            "weights": ("index", "variable"),
-            "shrinkage": ("shrinkage_group",),
-        }
         self.coordinates = {
             "regressor": labels,
             "index": weights.names,
-            "shrinkage_group": self.shrinkage.labels,
+            "shrinkage_group": self.prior.shrinkage.labels,
         }
 
-    def _build_shrinkage(self, training: Array) -> Shrinkage:
-        prior, indexes = self.prior, training @ self.weights.matrix(self.weights.means).T
+    def _build_prior(
+        self, prior: IndexCoefficientPrior, shape: tuple[int, int], training: Array
+    ) -> RegressionPrior:
+        indexes = training @ self.weights.matrix(self.weights.means).T
         variances = ar_residual_variances(training, 1)[:, None]
         decay = np.arange(1.0, self.panel.lags + 1) ** -prior.decay
-        base = np.zeros(self.prior_mean.shape)
+        mean, base = np.zeros((2, *shape))
+        mean[:, self.own_columns][:, :1] = prior.own_means(self.panel.names)[:, None]
         own, other = np.zeros((2, *base.shape), bool)
         own[:, self.own_columns] = other[:, self.index_columns] = True
         base[:, self.intercept_columns] = prior.intercept_variance * variances
@@ -101,7 +112,7 @@ class IndexMean(ConstantMean):
         base[:, self.exogenous_columns] = prior.exogenous_variance * variances
         base[:, self.own_columns] = decay[: self.own_lags]
         groups = [prior.group("own", own), prior.group("other", other)]
-        return Shrinkage("shrinkage", base, groups, prior.type == "horseshoe")
+        return RegressionPrior(mean, Shrinkage(base, groups, prior.type == "horseshoe"))
 
     def _centred(self) -> Array:
         """The series and then their lags, (1 + lags, n, T)."""
@@ -137,89 +148,99 @@ class IndexMean(ConstantMean):
         return matrix.reshape(*batch, -1)
 
     def _allowed(self, coefficients: Array, weights: Array) -> bool:
-        return not self.prior.stationary or is_stable(self._lag_matrix(coefficients, weights))
+        return not self.stationary or is_stable(self._lag_matrix(coefficients, weights))
 
-    def start(self, rng: Generator) -> State:
+    def start(self, rng: Generator) -> IndexState:
         """The first sweep fits the coefficients to these weights."""
-        state = {"coefficients": 0.9 * self.prior_mean.clip(-1.0, 1.0)}
-        return state | {"weights": self.weights.start(rng), **self.shrinkage.start(rng)}
+        weights, variances = self.weights.start(rng), self.prior.shrinkage.start(rng)
+        coefficients = 0.9 * self.prior.mean.clip(-1.0, 1.0)
+        return IndexState(variances.overall, variances.local, coefficients, weights)
 
-    def draw_prior(self, rng: Generator) -> State:
+    def draw_prior(self, rng: Generator) -> IndexState:
         for _ in range(1000):
-            state = self.shrinkage.draw_prior(rng)
-            coefficients = rng.normal(self.prior_mean, np.sqrt(self.shrinkage.variances(state)))
+            variances = self.prior.shrinkage.draw_prior(rng)
+            coefficients = rng.normal(self.prior.mean, np.sqrt(self.prior.variances(variances)))
             weights = self.weights.draw_prior(rng)
             if self._allowed(coefficients, weights):
-                return {"coefficients": coefficients, "weights": weights, **state}
+                return IndexState(variances.overall, variances.local, coefficients, weights)
         raise InputError("The prior is almost never stationary. Lower its `other` or `own_mean`.")
 
-    def stabilize(self, state: State) -> None:
-        coefficients = state["coefficients"]
-        factors = damping(self._lag_matrix(coefficients, state["weights"]))
+    def stabilize(self, own: IndexState) -> None:
+        coefficients = own.coefficients
+        factors = damping(self._lag_matrix(coefficients, own.weights))
         self.loadings(coefficients)[:] *= factors[: self.lags, None]
         coefficients[:, self.own_columns] *= factors[: self.own_lags]
 
-    def residuals(self, state: State) -> Array:
-        shared, own = np.split(state["coefficients"], [self.own_columns.start], axis=1)
-        fitted = shared @ self._shared_regressors(state["weights"])
-        fitted += np.einsum("il,lit->it", own, self._past[: self.own_lags])
+    def state_residuals(self, own: IndexState) -> Array:
+        shared, autoregressive = np.split(own.coefficients, [self.own_columns.start], axis=1)
+        fitted = shared @ self._shared_regressors(own.weights)
+        fitted += np.einsum("il,lit->it", autoregressive, self._past[: self.own_lags])
         return np.asarray(self.panel.derived(self._centred)[0] - fitted)
 
-    def draw(self, state: State, impact: Array, precision: Array, rng: Generator) -> None:
-        impact, precision = np.ascontiguousarray(impact), np.ascontiguousarray(precision)
-        shocks = np.ascontiguousarray(apply_impact(impact, state["residuals"]))
-        self._draw_coefficients(state, impact, precision, shocks, rng)
-        self._draw_weights(state, impact, precision, shocks, rng)
-        self.shrinkage.draw(state, state["coefficients"] - self.prior_mean, rng)
-        state["residuals"] = self.residuals(state)
+    def draw(
+        self, own: IndexState, residuals: Array, given: Whitening, relaxation: float, rng: Generator
+    ) -> Rates:
+        impact, precision = map(np.ascontiguousarray, given)
+        shocks = np.ascontiguousarray(apply_impact(impact, residuals))
+        self._draw_coefficients(own, impact, precision, shocks, rng)
+        rates = self._draw_weights(own, impact, precision, shocks, rng)
+        self.prior.shrinkage.draw(own, own.coefficients - self.prior.mean, rng)
+        return rates
 
     def _draw_coefficients(
-        self, state: State, impact: Array, precision: Array, shocks: Array, rng: Generator
+        self, own: IndexState, impact: Array, precision: Array, shocks: Array, rng: Generator
     ) -> None:
-        """A group of correlated equations at a time, given the others; `shocks` follow."""
-        shared = self._shared_regressors(state["weights"])
+        """Normal given the weights: a group of correlated equations at a time. `shocks` follow."""
+        shared = self._shared_regressors(own.weights)
         self._design[:, : len(shared)] = shared
-        variances = self.shrinkage.variances(state)
+        variances = self.prior.variances(own)
         for group in self.groups:
             design, columns = self._design[: len(group)], impact[:, group]
             design[:, len(shared) :] = self._past[: self.own_lags, group].swapaxes(0, 1)
             scores = apply_impact(columns.swapaxes(0, 1), precision * shocks)
             step = (design @ scores[..., None])[..., 0]
-            step -= (state["coefficients"] - self.prior_mean)[group] / variances[group]
+            step -= (own.coefficients - self.prior.mean)[group] / variances[group]
             information = group_information(design, group, impact, precision)
             information.flat[:: len(information) + 1] += 1.0 / variances[group].ravel()
             draw_normal(rng, information, step.reshape(-1))
-            coefficients = state["coefficients"].copy()
+            coefficients = own.coefficients.copy()
             coefficients[group] += step
-            if self._allowed(coefficients, state["weights"]):
-                state["coefficients"] = coefficients
+            if self._allowed(coefficients, own.weights):
+                own.coefficients = coefficients
                 shocks -= apply_impact(columns, (step[:, None] @ design)[:, 0])
 
     def _draw_weights(
-        self, state: State, impact: Array, precision: Array, shocks: Array, rng: Generator
-    ) -> None:
-        """All free weights at once; then each index's together with the scale of its loadings."""
-        part, loadings = self.weights, self.loadings(state["coefficients"]).copy()
+        self, own: IndexState, impact: Array, precision: Array, shocks: Array, rng: Generator
+    ) -> Rates:
+        """The free weights are normal given the loadings, and are drawn at once.
+
+        Corsello takes a random-walk step for each. We also draw each index's together with the
+        scale of its loadings.
+        """
+        rates = []
+        part, loadings = self.weights, self.loadings(own.coefficients).copy()
         products = weight_products(
             loadings, self._past, part.rows, part.columns, impact, precision, shocks
         )
         information, slope = products[:-1, :-1], products[-1, :-1]
-        cells = state["weights"][part.rows, part.columns]
+        cells = own.weights[part.rows, part.columns]
         if len(part.names) > 1:
             step = part.draw_step(cells, information, slope, rng)
-            if self._allowed(state["coefficients"], part.matrix(cells + step)):
+            if self._allowed(own.coefficients, part.matrix(cells + step)):
                 cells, slope = cells + step, slope - information @ step
-        loadings /= self.loadings(np.sqrt(self.shrinkage.variances(state)))
+        loadings /= self.loadings(np.sqrt(self.prior.variances(own)))
         for index in range(len(part.names)):
-            scale, drawn = part.draw_with_scale(
+            scale, drawn, rate = part.draw_with_scale(
                 index, cells, loadings[..., index], information, slope, rng
             )
-            coefficients = state["coefficients"].copy()
+            rates.append({"index_scales": rate})
+            coefficients = own.coefficients.copy()
             self.loadings(coefficients)[..., index] *= scale
             if self._allowed(coefficients, part.matrix(drawn)):
                 slope = slope - information @ ((scale * drawn - cells) * (part.rows == index))
-                state["coefficients"], cells = coefficients, drawn
-        state["weights"] = part.matrix(cells)
+                own.coefficients, cells = coefficients, drawn
+        own.weights = part.matrix(cells)
+        return mean_rates(rates)
 
     def lag_matrices(self, draws: Draws, dates: Dates) -> Array:
         return self._lag_matrix(draws["coefficients"], draws["weights"])[:, None]
@@ -236,7 +257,7 @@ class IndexMean(ConstantMean):
     def parameters(self) -> dict[str, View]:
         panel, part = self.panel, self.weights
         labels = list(self.coordinates["regressor"])
-        units, exogenous = np.ones(self.prior_mean.shape), self.exogenous_columns
+        units, exogenous = np.ones(self.prior.mean.shape), self.exogenous_columns
         units[:, self.index_columns] = panel.scale[:, None] / np.tile(part.scale, self.lags)
         units[:, exogenous] = panel.scale[:, None] / panel.exogenous_scale
 
@@ -247,7 +268,7 @@ class IndexMean(ConstantMean):
             return np.concatenate([constant[..., None], slopes], axis=-1).reshape(len(slopes), -1)
 
         rows, columns = part.rows[part.free], part.columns[part.free]
-        estimated = np.flatnonzero(self.shrinkage.scales)
+        estimated = np.flatnonzero(self.prior.shrinkage.scales)
         return {
             "coefficients": View(
                 pair_labels(panel.names, ["intercept", *labels[self.index_columns.start :]]),
@@ -260,7 +281,7 @@ class IndexMean(ConstantMean):
                 ),
             ),
             "shrinkage": View(
-                [self.shrinkage.labels[i] for i in estimated],
+                [self.prior.shrinkage.labels[i] for i in estimated],
                 lambda draws: draws["shrinkage"][:, estimated],
             ),
         }

@@ -10,7 +10,7 @@ from svcli.arrays import Array
 from svcli.errors import InputError
 from svcli.models.core.citations import CORSELLO_DRIVERS, CORSELLO_INFLATION, REINSEL
 from svcli.models.core.model import Model
-from svcli.models.core.system import Identification, System, propagate
+from svcli.models.core.system import System, propagate
 from svcli.models.core.views import Components
 from svcli.models.index.common_shocks import CommonShocks, project, projection_lags
 from svcli.models.index.mean import IndexMean
@@ -24,12 +24,13 @@ from svcli.models.index.spec import (
     OwnLagsChoice,
 )
 from svcli.models.index.weights import COMPONENT_NAMES, IndexWeights
-from svcli.parts.base import ALL, Dates, Draws, View
 from svcli.parts.covariance.drifting_impact import DriftingImpact
-from svcli.parts.covariance.fixed import UnitVolatility
+from svcli.parts.covariance.square import ImpactCovariance
 from svcli.parts.covariance.triangular_impact import TriangularImpact
-from svcli.parts.covariance.wishart import ConstantCovariance
+from svcli.parts.covariance.wishart import WishartImpact
+from svcli.parts.draws import ALL, Dates, Draws, View
 from svcli.parts.panel import ar_residual_variances
+from svcli.parts.volatility.base import UnitVolatility
 from svcli.parts.volatility.random_walk import WalkVolatility
 
 COMMON, IDIOSYNCRATIC, _ = COMPONENT_NAMES
@@ -46,7 +47,7 @@ class IndexModel(Model):
 
     @abstractmethod
     def assemble_errors(self, log_variances: Array) -> None:
-        """Choose the impact and the volatility, given the training rows' residual variances."""
+        """Set the covariance, given the training rows' residual variances."""
 
     def own_lags(self) -> int:
         choice = self.spec.model
@@ -84,34 +85,21 @@ class IndexModel(Model):
         self.assemble_errors(np.log(ar_residual_variances(training, 1)))
 
     def working_bytes(self) -> int:
-        size, (_, width) = self.panel.size, self.mean.prior_mean.shape
+        size, (_, width) = self.panel.size, self.mean.prior.mean.shape
         group = width * max(map(len, self.mean.groups))
         return super().working_bytes() + 8 * self.panel.periods * (6 * size**2 + group)
 
     def common_shocks(self, draws: Draws, dates: Dates = ALL) -> CommonShocks:
         """Recursive in the order of `blocks`."""
-        return CommonShocks.of(self.loadings(draws, dates), draws["weights"])
+        return CommonShocks.of(self.covariance.loadings(draws, dates), draws["weights"])
 
-    def system(self, draws: Draws, dates: Array, identification: Identification) -> System:
+    def reduced_form(self, draws: Draws, dates: Array) -> System:
+        """The indexes are responses too."""
         panel, part, weights = self.panel, self.mean.weights, draws["weights"]
         variables = np.broadcast_to(np.diag(panel.scale), (len(weights), panel.size, panel.size))
         readout = np.concatenate([variables, weights * part.scale[:, None]], axis=1)
         responses = (*panel.names, *part.names)
-        if identification.scheme == "cholesky":
-            plain = super().system(draws, dates, identification)
-            return replace(plain, responses=responses, readout=readout)
-        order = identification.positions(part.names)
-        common = CommonShocks.of(self.loadings(draws, dates), weights[:, order])
-        return System(
-            shocks=tuple(part.names[i] for i in order),
-            responses=responses,
-            lags=self.mean.lag_matrices(draws, dates),
-            loading=common.loading,
-            readout=readout,
-            impulse=common.sds * part.scale[order],
-            remainder=common.remainder,
-            remainder_name=IDIOSYNCRATIC,
-        )
+        return replace(super().reduced_form(draws, dates), responses=responses, readout=readout)
 
     def parameters(self) -> dict[str, View]:
         def fit(draws: Draws) -> Array:
@@ -187,8 +175,9 @@ class Mai(IndexModel):
     spec: MaiSpec
 
     def assemble_errors(self, log_variances: Array) -> None:
-        self.impact = ConstantCovariance(self.panel, self.spec.priors.covariance)
-        self.volatility = UnitVolatility(self.panel)
+        impact = WishartImpact(self.panel, self.spec.priors.covariance)
+        volatility = UnitVolatility(self.panel)
+        self.covariance = ImpactCovariance(impact, volatility, self.spec.errors)
 
 
 class MaiSv(IndexModel):
@@ -199,8 +188,9 @@ class MaiSv(IndexModel):
     spec: MaiSvSpec
 
     def assemble_errors(self, log_variances: Array) -> None:
-        self.impact = TriangularImpact(self.panel, self.spec.priors.impact)
-        self.volatility = WalkVolatility(self.panel, self.spec.priors.volatility, log_variances)
+        impact = TriangularImpact(self.panel, self.spec.priors.impact)
+        volatility = WalkVolatility(self.panel, self.spec.priors.volatility, log_variances)
+        self.covariance = ImpactCovariance(impact, volatility, self.spec.errors)
 
 
 class MaiSvcv(IndexModel):
@@ -212,8 +202,9 @@ class MaiSvcv(IndexModel):
 
     def assemble_errors(self, log_variances: Array) -> None:
         choice, priors = self.spec.model, self.spec.priors
-        self.impact = DriftingImpact(self.panel, priors.impact, choice.rank, choice.subspace)
-        self.volatility = WalkVolatility(self.panel, priors.volatility, log_variances)
+        impact = DriftingImpact(self.panel, priors.impact, choice.rank, choice.subspace)
+        volatility = WalkVolatility(self.panel, priors.volatility, log_variances)
+        self.covariance = ImpactCovariance(impact, volatility, self.spec.errors)
 
 
 class MaiAr(Mai):

@@ -147,8 +147,8 @@ class IndexWeights:
         information: Array,
         slope: Array,
         rng: Generator,
-    ) -> tuple[float, Array]:
-        """A factor v for the `loadings` of one index (given in prior sds), and new cells.
+    ) -> tuple[float, Array, float]:
+        """A factor v for one index's `loadings` (in prior sds), new cells, and the acceptance rate.
 
         The data see mostly the product of the two. So v, of either sign, is drawn by Metropolis
         steps with that index's free weights integrated out, and then they are drawn given v.
@@ -162,7 +162,7 @@ class IndexWeights:
         linear, square = float(pull @ means), float(drag @ means + np.vdot(loadings, loadings))
 
         terms = linear, square, loadings.size
-        scale, along = draw_index_scale(rng, *terms, roots, free_pull, free_drag)
+        scale, along, rate = draw_index_scale(rng, *terms, roots, free_pull, free_drag)
         drawn = cells.copy()
         drawn[own[1:]] = means[1:] + axes @ along
-        return scale, drawn
+        return scale, drawn, rate

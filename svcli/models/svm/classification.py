@@ -1,6 +1,7 @@
 """Which block's volatility each shock has, by date (Davidson, Hou and Koop, equation 5)."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
@@ -8,8 +9,10 @@ from pydantic import Field, PositiveFloat
 
 from svcli.arrays import Array
 from svcli.models.svm.kernels.markov import count_transitions, draw_regimes
-from svcli.parts.base import Draws, Part, State, View
+from svcli.parts.base import Part, Rates
+from svcli.parts.draws import Draws, View
 from svcli.parts.panel import Panel
+from svcli.parts.state import Layout, slot
 from svcli.spec.section import Section
 
 
@@ -35,55 +38,58 @@ def common_of(common: Array, members: Array) -> Array:
     return np.take_along_axis(common, members, axis=-1)
 
 
-class Classification(Part):
+@dataclass
+class RegimeState:
+    members: Array = slot("classification", "shock", "date")  # each shock's block
+    transitions: Array = slot("transition", "shock", "block", "other_block")
+
+
+class Classification(Part[RegimeState]):
     """`classes` gives each shock's block, or the number of blocks if it switches among them."""
 
     def __init__(
         self, panel: Panel, prior: ClassificationPrior, blocks: Sequence[str], classes: Array
     ) -> None:
-        super().__init__(panel)
+        super().__init__(panel, Layout(RegimeState))
         self.blocks, self.classes = blocks, classes
         self.rows = np.flatnonzero(classes == len(blocks))
         self.weights = np.where(np.eye(len(blocks), dtype=bool), prior.stay, prior.switch)
-        self.stored = {
-            "classification": ("date", "shock"),
-            "transition": ("shock", "block", "other_block"),
-        }
-        self.row_keys = tuple(self.stored)
 
-    def draw_prior(self, rng: Generator) -> State:
+    def draw_prior(self, rng: Generator) -> RegimeState:
         size, count = self.panel.size, len(self.blocks)
         members = np.repeat(self.classes[:, None], self.panel.periods, axis=1).astype(np.int8)
-        state: State = {
-            "classification": members,
-            "transition": np.tile(np.eye(count), (size, 1, 1)),
-        }
-        state["transition"][self.rows] = _dirichlet(
-            np.tile(self.weights, (len(self.rows), 1, 1)), rng
-        )
-        self._draw_members(state, np.ones((len(self.rows), count, self.panel.periods)), rng)
-        return state
+        own = RegimeState(members, np.tile(np.eye(count), (size, 1, 1)))
+        own.transitions[self.rows] = _dirichlet(np.tile(self.weights, (len(self.rows), 1, 1)), rng)
+        self._draw_members(own, np.ones((len(self.rows), count, self.panel.periods)), rng)
+        return own
 
-    def start(self, rng: Generator) -> State:
+    def start(self, rng: Generator) -> RegimeState:
         return self.draw_prior(rng)
 
-    def _draw_members(self, state: State, likelihoods: Array, rng: Generator) -> None:
-        members, transitions = state["classification"][self.rows], state["transition"][self.rows]
+    def _draw_members(self, own: RegimeState, likelihoods: Array, rng: Generator) -> None:
+        members, transitions = own.members[self.rows], own.transitions[self.rows]
         draw_regimes(rng, likelihoods, transitions, stationary(transitions), members)
-        state["classification"][self.rows] = members
+        own.members[self.rows] = members
 
-    def draw(self, state: State, squares: Array, own: Array, common: Array, rng: Generator) -> None:
-        """Given the squared shocks, their `own` log-variances and the `common` ones (G, T)."""
+    def draw(
+        self, own: RegimeState, squares: Array, eta: Array, common: Array, rng: Generator
+    ) -> Rates:
+        """Given the squared shocks and `eta` (n, T), and the `common` log-variances (G, T).
+
+        The blocks come from forward filtering and backward sampling. The transitions' Dirichlet is
+        a proposal, accepted by the ratio of the first date's long-run probabilities.
+        """
         rows = self.rows
-        logs = (squares[rows] * np.exp(-own[rows]))[:, None] * (-0.5 * np.exp(-common))
+        logs = (squares[rows] * np.exp(-eta[rows]))[:, None] * (-0.5 * np.exp(-common))
         logs -= 0.5 * common
-        self._draw_members(state, np.exp(logs - logs.max(axis=1, keepdims=True)), rng)
-        members = state["classification"][rows]
+        self._draw_members(own, np.exp(logs - logs.max(axis=1, keepdims=True)), rng)
+        members = own.members[rows]
         proposal = _dirichlet(self.weights + count_transitions(members, len(self.blocks)), rng)
         first = np.arange(len(rows)), members[:, 0]  # drawn from the long-run probabilities
-        odds = stationary(proposal)[first] / stationary(state["transition"][rows])[first]
+        odds = stationary(proposal)[first] / stationary(own.transitions[rows])[first]
         accepted = rng.random(len(rows)) < odds
-        state["transition"][rows[accepted]] = proposal[accepted]
+        own.transitions[rows[accepted]] = proposal[accepted]
+        return {"transitions": float(accepted.mean())} if len(rows) else {}
 
     def forward(self, draws: Draws, horizon: int, rng: Generator) -> Array:
         """Simulated blocks past the sample, (D, H, n)."""

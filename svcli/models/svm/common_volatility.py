@@ -18,15 +18,17 @@ from svcli.models.svm.kernels.common_paths import (
 )
 from svcli.numerics.linalg.dense import draw_relaxed_step
 from svcli.numerics.random.hamiltonian import leapfrog_plan, reflection_plan
-from svcli.parts.base import Draws, Part, State, View, pair_labels, stored_view
+from svcli.parts.base import Part, Rates
+from svcli.parts.draws import Draws, View, pair_labels, stored_view
 from svcli.parts.drift.kernels.covariance import draw_wishart_root
-from svcli.parts.mean.regression import OVERSHOOT
 from svcli.parts.observation.latent_cells import Equations
 from svcli.parts.panel import Panel, lagged
+from svcli.parts.state import Layout, slot
+from svcli.parts.volatility.ar1 import Ar1State
+from svcli.parts.whitening import Whitening
 from svcli.spec.section import Section
 
 COMMON = "common_log_variance"
-_TYPICAL = "typical_common_log_variance"  # the warm-up's running mean, for the mass matrix
 _MEMORY = 50
 _INFORMATION = 0.5  # of one shock about its log-variance
 
@@ -82,7 +84,16 @@ class InMean:
         return group_shocks(self.shocks, effects, self.offsets, precision, groups, loadings)
 
 
-class CommonVolatility(Part):
+@dataclass
+class CommonState:
+    paths: Array = slot(COMMON, "block", "date")  # h
+    coefficients: Array = slot("state_coefficients", "block", "state_regressor")
+    covariance: Array = slot("state_covariance", "block", "other_block")
+    # The warm-up's running mean of h, for the mass matrix.
+    typical: Array = slot("typical_common_log_variance", "block", "date", stored=False)
+
+
+class CommonVolatility(Part[CommonState]):
     def __init__(
         self,
         panel: Panel,
@@ -91,7 +102,7 @@ class CommonVolatility(Part):
         state_lags: int,
         feedback_lags: int,
     ) -> None:
-        super().__init__(panel)
+        super().__init__(panel, Layout(CommonState))
         self.prior, self.blocks, self.count = prior, blocks, len(blocks)
         self.state_lags, self.feedback_lags = state_lags, feedback_lags
         if prior.degrees_of_freedom <= self.count + 1:
@@ -111,11 +122,6 @@ class CommonVolatility(Part):
         self.prior_mean = prior.persistence_mean * np.eye(self.count, len(self.labels))
         on_lags = np.arange(len(self.labels)) < self.split
         self.prior_sd = np.tile(np.where(on_lags, prior.lag_sd, prior.feedback_sd), (self.count, 1))
-        self.stored = {
-            COMMON: ("date", "block"),
-            "state_coefficients": ("block", "state_regressor"),
-            "state_covariance": ("block", "other_block"),
-        }
         self.coordinates = {"block": blocks, "other_block": blocks, "state_regressor": self.labels}
         self._after_first = 1.0 * (np.arange(panel.periods) > 0)
 
@@ -123,25 +129,24 @@ class CommonVolatility(Part):
         """The variables' lags in the VAR of h, (n lags, T)."""
         return lagged(self.panel.values, self.feedback_lags, self.panel.first).T.copy()
 
-    def _state(self, coefficients: Array, covariance: Array) -> State:
+    def _state(self, coefficients: Array, covariance: Array) -> CommonState:
         flat = np.zeros((self.count, self.panel.periods))
-        values = (flat, coefficients, covariance)
-        return dict(zip(self.stored, values, strict=True)) | {_TYPICAL: flat.copy()}
+        return CommonState(flat, coefficients, covariance, flat.copy())
 
-    def start(self, rng: Generator) -> State:
+    def start(self, rng: Generator) -> CommonState:
         """With flat paths, which the model replaces through `place`."""
         return self._state(self.prior_mean.copy(), np.diag(rng.uniform(0.02, 0.1, self.count)))
 
-    def draw_prior(self, rng: Generator) -> State:
+    def draw_prior(self, rng: Generator) -> CommonState:
         """The parameters. The paths depend on the data, so the model simulates them with it."""
         covariance = self._draw_covariance(np.zeros((0, self.count)), rng)
         return self._state(rng.normal(self.prior_mean, self.prior_sd), covariance)
 
-    def place(self, state: State, paths: Array) -> None:
-        state[COMMON], state[_TYPICAL] = paths.copy(), paths.copy()
+    def place(self, own: CommonState, paths: Array) -> None:
+        own.paths, own.typical = paths.copy(), paths.copy()
 
-    def adapt(self, state: State, sweep: int, warmup: int) -> None:
-        state[_TYPICAL] += (state[COMMON] - state[_TYPICAL]) / _MEMORY
+    def adapt(self, own: CommonState, sweep: int, warmup: int) -> None:
+        own.typical += (own.paths - own.typical) / _MEMORY
 
     def regressors(self, common: Array, values: Array) -> Array:
         """For `common` (..., T, G) and the panel's `values` (...|1, rows, n)."""
@@ -157,57 +162,57 @@ class CommonVolatility(Part):
         fitted[:, 0] = 0.0
         return np.asarray(draws[COMMON] - fitted)
 
-    def feedback_equations(self, state: State) -> Equations:
+    def feedback_equations(self, own: CommonState) -> Equations:
         """The VAR of h, as it bears on missing cells of the data."""
-        panel, coefficients = self.panel, state["state_coefficients"]
-        draw = {COMMON: state[COMMON].T[None], "state_coefficients": coefficients[None]}
-        residuals = self.innovations(draw, panel.values[None])[0].T.copy()
+        panel, coefficients = self.panel, own.coefficients
+        residuals = self.innovations(self.layout.as_batch(own), panel.values[None])[0].T.copy()
         slopes = np.hstack([np.zeros((self.count, panel.size)), -coefficients[:, self.split :]])
-        whitener = np.linalg.inv(np.linalg.cholesky(state["state_covariance"]))
+        whitener = np.linalg.inv(np.linalg.cholesky(own.covariance))
         precision = np.ones(residuals.shape)
         precision[:, 0] = 0.0  # the first h has a prior of its own
-        return Equations(slopes, residuals, whitener[:, :, None], precision)
+        return Equations(slopes[None], residuals, Whitening(whitener[:, :, None], precision))
 
-    def draw_parameters(self, state: State, rng: Generator) -> None:
-        own = with_lags(state[COMMON].T, self.state_lags)[1:]
-        targets = own[:, : self.count]
+    def draw_parameters(self, own: CommonState, relaxation: float, rng: Generator) -> None:
+        """Given h, its VAR's coefficients are normal and its covariance is inverse-Wishart."""
+        windows = with_lags(own.paths.T, self.state_lags)[1:]
+        targets = windows[:, : self.count]
         regressors = np.vstack(
-            [own[:, self.count :].T, self.panel.derived(self._lagged_data)[:, 1:]]
+            [windows[:, self.count :].T, self.panel.derived(self._lagged_data)[:, 1:]]
         ).T
-        weights = np.linalg.inv(state["state_covariance"])
+        weights = np.linalg.inv(own.covariance)
         precision = np.kron(weights, regressors.T @ regressors) + np.diag(
             self.prior_sd.ravel() ** -2
         )
         step = weights @ targets.T @ regressors + self.prior_mean / self.prior_sd**2
-        step -= (precision @ state["state_coefficients"].ravel()).reshape(step.shape)
-        draw_relaxed_step(rng, precision, step.reshape(-1), float(state[OVERSHOOT]))
-        state["state_coefficients"] = state["state_coefficients"] + step
-        errors = targets - regressors @ state["state_coefficients"].T
-        state["state_covariance"] = self._draw_covariance(errors, rng)
+        step -= (precision @ own.coefficients.ravel()).reshape(step.shape)
+        draw_relaxed_step(rng, precision, step.reshape(-1), relaxation)
+        own.coefficients = own.coefficients + step
+        errors = targets - regressors @ own.coefficients.T
+        own.covariance = self._draw_covariance(errors, rng)
 
     def _draw_covariance(self, errors: Array, rng: Generator) -> Array:
         scale, degrees = self.prior_scale + errors.T @ errors, self.prior.degrees_of_freedom
         root = draw_wishart_root(rng, scale, degrees + len(errors))
         return np.asarray(root @ root.T)
 
-    def path_prior(self, state: State, width: int = 0) -> tuple[Array, Array]:
+    def path_prior(self, own: CommonState, width: int = 0) -> tuple[Array, Array]:
         """The precision band and shift of the flat path, given the data."""
-        count, coefficients = self.count, state["state_coefficients"]
+        count, coefficients = self.count, own.coefficients
         band = np.zeros((count * self.panel.periods, max(width, self.split + count)))
         shift = np.zeros(len(band))
         band[:count, -1] = 1.0 / self.prior.initial_variance
         steps = _oldest_first(np.hstack([np.eye(count), -coefficients[:, : self.split]]), count)
-        weighted = np.linalg.solve(state["state_covariance"], steps)
+        weighted = np.linalg.solve(own.covariance, steps)
         feedback = coefficients[:, self.split :] @ self.panel.derived(self._lagged_data)
         add_form(_residual_form(steps, weighted, feedback), self._after_first, band, shift)
         return band, shift
 
     def _add_idiosyncratic_priors(
-        self, state: State, totals: Array, shares: Array, band: Array, shift: Array
+        self, eta: Ar1State, totals: Array, shares: Array, band: Array, shift: Array
     ) -> None:
         """The AR(1) densities of `totals` (n, T) less `shares` (n, G) @ h, as a function of h."""
-        persistence, variance = state["persistence"][:, None], state["volatility_variance"][:, None]
-        totals = totals - state["volatility_level"][:, None]
+        persistence, variance = eta.persistence[:, None], eta.variance[:, None]
+        totals = totals - eta.level[:, None]
         first = _residual_form(shares, shares * (1.0 - persistence**2) / variance, totals[:, :1])
         add_form(first, np.ones(1), band, shift[: self.count])
         steps, innovations = np.hstack([-persistence * shares, shares]), totals.copy()
@@ -216,41 +221,51 @@ class CommonVolatility(Part):
         add_form(form, self._after_first, band, shift)
 
     def _move(
-        self, state: State, prior: tuple[Array, Array], shocks: Groups, plan: Plan, rng: Generator
-    ) -> None:
+        self,
+        own: CommonState,
+        prior: tuple[Array, Array],
+        shocks: Groups,
+        plan: Plan,
+        rng: Generator,
+    ) -> bool:
         """One Hamiltonian move, with the expected information at a typical h as the mass."""
         mass, path = (
-            expected_information(prior[0], shocks, state[_TYPICAL]),
-            state[COMMON].T.flatten(),
+            expected_information(prior[0], shocks, own.typical),
+            own.paths.T.flatten(),
         )
-        draw_common_path(rng, mass, *prior, shocks, plan(rng, path.size), path)
-        state[COMMON] = path.reshape(self.panel.periods, -1).T.copy()
+        moved = draw_common_path(rng, mass, *prior, shocks, plan(rng, path.size), path)
+        own.paths = path.reshape(self.panel.periods, -1).T.copy()
+        return moved
 
-    def draw_paths(self, state: State, data: InMean, classes: Array, rng: Generator) -> None:
-        """Move h with the idiosyncratic paths fixed, and then with those paths giving way.
+    def draw_paths(
+        self, own: CommonState, eta: Ar1State, data: InMean, classes: Array, rng: Generator
+    ) -> Rates:
+        """h has its VAR's prior times the likelihood, through both the mean and the variances.
 
-        The first serves its quick wiggles. The second serves its slow swings, which the data
-        cannot tell from a swing of all the idiosyncratic paths. A path gives way to its own
-        block's h, or to the average of the blocks if its shock switches among them (`classes`);
-        but not if its prior resists slow swings more than the data do.
+        Davidson, Hou and Koop (appendix B.2) propose from a normal approximation. We take two
+        Hamiltonian moves. The first holds eta, and serves h's quick changes. The second is
+        interwoven: it holds eta + h, and serves the slow swings that the data cannot assign. A
+        shock that switches blocks (`classes`) pairs with their average h; one whose eta resists
+        slow swings more than the data do keeps its eta.
         """
         count, identity, members = self.count, np.eye(self.count), data.members
-        band, shift = self.path_prior(state, data.effects.shape[1])
+        band, shift = self.path_prior(own, data.effects.shape[1])
         shocks = data.grouped(members, identity, data.precision)
-        self._move(state, (band, shift), shocks, leapfrog_plan, rng)
+        centred = self._move(own, (band, shift), shocks, leapfrog_plan, rng)
 
-        stiff = (1.0 - state["persistence"]) ** 2 > _INFORMATION * state["volatility_variance"]
+        stiff = (1.0 - eta.persistence) ** 2 > _INFORMATION * eta.variance
         average, nothing = identity.mean(axis=0), np.zeros(count)
         kinds, chosen = np.vstack([identity, average, nothing]), np.where(stiff, count + 1, classes)
-        shares, given = kinds[chosen], kinds @ state[COMMON]
-        totals = state["log_variance"] + given[chosen]
-        self._add_idiosyncratic_priors(state, totals, shares, band, shift)
+        shares, given = kinds[chosen], kinds @ own.paths
+        totals = eta.paths + given[chosen]
+        self._add_idiosyncratic_priors(eta, totals, shares, band, shift)
         loadings = np.vstack([identity - average, nothing, identity])
         groups = np.where((classes == count)[:, None], members, np.int8(count))
         groups[stiff] = members[stiff] + count + 1
         shocks = data.grouped(groups, loadings, data.precision * np.exp(-given)[chosen])
-        self._move(state, (band, shift), shocks, reflection_plan, rng)
-        state["log_variance"] = totals - shares @ state[COMMON]
+        interwoven = self._move(own, (band, shift), shocks, reflection_plan, rng)
+        eta.paths = totals - shares @ own.paths
+        return {"uncertainty": float(centred), "uncertainty_interwoven": float(interwoven)}
 
     def parameters(self) -> dict[str, View]:
         units = np.concatenate([np.ones(self.split), np.tile(self.panel.scale, self.feedback_lags)])

@@ -10,19 +10,21 @@ from svcli.arrays import Array
 from svcli.errors import InputError
 from svcli.models.core.citations import DAVIDSON_HOU_KOOP
 from svcli.models.core.model import Model
-from svcli.models.core.system import Future, Identification, System
+from svcli.models.core.system import Future, System
 from svcli.models.core.views import Components
 from svcli.models.futures.outlook import Outlook
 from svcli.models.svm.classification import Classification, common_of
 from svcli.models.svm.common_volatility import COMMON, CommonVolatility, InMean, with_lags
+from svcli.models.svm.covariance import BlockCovariance, UnrestrictedBlockCovariance
 from svcli.models.svm.dynamics import Dynamics, Inputs
 from svcli.models.svm.horseshoe_impact import HorseshoeFreeImpact, HorseshoeTriangularImpact
-from svcli.models.svm.kernels.markov import by_regime
 from svcli.models.svm.spec import UncertaintySpec, read_blocks
-from svcli.parts.base import ALL, Dates, Draws, Part, State, View, path_at
-from svcli.parts.covariance.row_matching import RowMatching
-from svcli.parts.mean.lags import LagMean, LatentRegressors
+from svcli.parts.base import Rates, Step
+from svcli.parts.draws import Draws, View
+from svcli.parts.mean.lag_design import LatentRegressors
+from svcli.parts.mean.lags import LagMean
 from svcli.parts.observation.latent_cells import Equations
+from svcli.parts.state import State
 from svcli.parts.volatility.ar1 import Ar1Volatility
 
 _LOOSE_PART = 0.5  # of the warm-up; the floor falls in its second half
@@ -40,7 +42,7 @@ class UncertaintyVar(Model):
     spec: UncertaintySpec
     mean: LagMean
     impact: HorseshoeFreeImpact | HorseshoeTriangularImpact
-    volatility: Ar1Volatility
+    covariance: BlockCovariance
 
     def assemble(self) -> None:
         panel, priors, options = self.panel, self.spec.priors, self.spec.model
@@ -55,28 +57,29 @@ class UncertaintyVar(Model):
         self.mean = LagMean(panel, priors.coefficients, latent=self._in_mean_terms())
         # An unrestricted row carries its shock's scale. Under a unit diagonal, eta's mean must.
         no_mean = {} if options.impact == "triangular" else {"level_variance": 0.0}
-        self.volatility = Ar1Volatility(panel, priors.volatility.model_copy(update=no_mean))
+        self.eta = Ar1Volatility(panel, priors.volatility.model_copy(update=no_mean))
         self.common = CommonVolatility(
             panel, priors.uncertainty, self.blocks, options.state_lags, options.feedback_lags
         )
         self.classification = Classification(
             panel, priors.classification, self.blocks, self.classes
         )
+        blocks, errors = (self.common, self.classification), self.spec.errors
         if options.impact == "triangular":
             self.impact = HorseshoeTriangularImpact(panel, priors.impact)
+            self.covariance = BlockCovariance(self.impact, self.eta, errors).with_blocks(*blocks)
             self.schemes = ("uncertainty", "cholesky")
             return
         self.impact = HorseshoeFreeImpact(panel, priors.impact)
-        self.matching = RowMatching(panel, self.classes)
+        self.covariance = UnrestrictedBlockCovariance(
+            self.impact, self.eta, errors, self.classes
+        ).with_blocks(*blocks)
         for one, other in combinations(self.blocks, 2):
             if len(self.spec.blocks[one]) == len(self.spec.blocks[other]):
                 self.notices.append(
                     f"Blocks {one} and {other} have equal sizes, so the likelihood leaves their "
                     "labels open. Check in `svcli decompose` that each drives its own variables."
                 )
-
-    def parts(self) -> list[Part]:
-        return [*super().parts(), self.common, self.classification]
 
     def _in_mean_terms(self) -> LatentRegressors:
         """Appendix B.1: a block's effect on its own variables is shrunk apart from the others."""
@@ -95,98 +98,88 @@ class UncertaintyVar(Model):
     def start(self, rng: Generator) -> State:
         """h starts at its block's log squared residuals, scaled and smoothed at random."""
         state = super().start(rng)
-        squares = state["residuals"] ** 2
+        squares = state.residuals**2
         logs = np.log(squares / squares.mean(axis=1, keepdims=True) + 0.05)
         paths = np.array([logs[self.classes == g].mean(axis=0) for g in range(len(self.blocks))])
         for path in paths:
             window = np.hanning(min(int(rng.integers(3, 25)), len(path)))
             path[:] = np.convolve(path - path.mean(), window / window.sum(), "same")
             path[:] = rng.uniform(0.3, 1.7) * path + rng.normal(0.0, 0.5)
-        self.common.place(state, paths)
+        self.common.place(state[self.common], paths)
         self.refresh(state)
         return state
 
     def _regressors(self, state: State) -> Array:
-        return with_lags(state[COMMON].T, self.spec.model.volatility_lags).T
+        return with_lags(state[self.common].paths.T, self.spec.model.volatility_lags).T
 
     def refresh(self, state: State) -> None:
-        self.mean.set_latent(self._regressors(state))
+        self.mean.design.set_latent(self._regressors(state))
         super().refresh(state)
 
-    def log_variance(self, state: State) -> Array:
-        return np.asarray(state["log_variance"] + by_regime(state[COMMON], state["classification"]))
-
     def data_equations(self, state: State) -> list[Equations]:
-        return [*super().data_equations(state), self.common.feedback_equations(state)]
+        return [*super().data_equations(state), self.common.feedback_equations(state[self.common])]
 
-    def precision(self, state: State) -> Array:
-        return np.asarray(self._own_precision(state) * self._common_precision(state))
-
-    def _own_precision(self, state: State) -> Array:
-        return self.tailed(state, np.exp(-state["log_variance"]))
-
-    def _common_precision(self, state: State) -> Array:
-        return by_regime(np.exp(-state[COMMON]), state["classification"])
-
-    def sweep(self, state: State, rng: Generator) -> None:
+    def steps(self) -> list[Step]:
         """Their appendix B.2."""
-        own = self._own_precision(state)
-        precision = own * self._common_precision(state)
-        self.mean.draw(state, self.impact.matrix(state), precision, rng)
-        self.impact.draw(state, precision, rng)
-        self._draw_common(state, own, rng)
-        self.common.draw_parameters(state, rng)
-        squares = self.squares(state)
-        self.classification.draw(state, squares, state["log_variance"], state[COMMON], rng)
-        self.volatility.draw(state, squares * self._common_precision(state), rng)
-        if isinstance(self.impact, HorseshoeFreeImpact):
-            self.impact.rescale_rows(state, self.volatility, rng)
+        coefficients, impact, *rest = super().steps()
+        return [coefficients, impact, self.draw_uncertainty, *rest]
 
-    def _draw_common(self, state: State, own: Array, rng: Generator) -> None:
-        """h, given the shocks' `own` precision; the residuals follow."""
-        impact, effects = state["impact"], state["coefficients"][:, self.mean.latent_rows]
-        without = state["residuals"] + effects @ self._regressors(state)
-        offsets = self.impact.offsets(state)[:, 0]
-        data = InMean(impact @ without, impact @ effects, offsets, state["classification"], own)
-        self.common.draw_paths(state, data, self.classes, rng)
+    def draw_uncertainty(self, state: State, rng: Generator) -> Rates:
+        """h, given all else; the residuals follow."""
+        impact, offsets = state[self.impact].matrix, self.impact.offsets(state[self.impact])[:, 0]
+        effects = state[self.mean].coefficients[:, self.mean.design.latent_columns]
+        without = state.residuals + effects @ self._regressors(state)
+        members, precision = (
+            state[self.classification].members,
+            self.covariance.own_precision(state),
+        )
+        data = InMean(impact @ without, impact @ effects, offsets, members, precision)
+        rates = self.common.draw_paths(state[self.common], state[self.eta], data, self.classes, rng)
         regressors = self._regressors(state)
-        self.mean.set_latent(regressors)
-        state["residuals"] = without - effects @ regressors
+        self.mean.design.set_latent(regressors)
+        state.residuals = without - effects @ regressors
+        return rates
 
     def adapt(self, state: State, sweep: int, warmup: int) -> None:
         """B0's horseshoe is tightened by degrees, and meanwhile h is held at a mean of zero."""
         left = 1.0 - (sweep + 1) / (_LOOSE_PART * max(warmup, 1))
         if left > 0.0 and isinstance(self.impact, HorseshoeFreeImpact):
             self._centre_common(state)
-            self.impact.loosen(state, self.classes, _LAST_FLOOR ** max(1.0 - 2.0 * left, 0.0))
-        elif left > 0.0 and self.volatility.level_variance:
-            lost = self._centre_common(state)[state["classification"]].mean(axis=1)
-            state["log_variance"] += lost[:, None]  # no row's scale can make up for it
-            state["volatility_level"] += lost
+            self.impact.loosen(
+                state[self.impact],
+                state.residuals,
+                self.classes,
+                _LAST_FLOOR ** max(1.0 - 2.0 * left, 0.0),
+            )
+        elif left > 0.0 and self.eta.level_variance:
+            lost = self._centre_common(state)[state[self.classification].members].mean(axis=1)
+            state[self.eta].paths += lost[:, None]  # no row's scale can make up for it
+            state[self.eta].level += lost
         super().adapt(state, sweep, warmup)
 
     def _centre_common(self, state: State) -> Array:
         """Returns the means that h had."""
-        means: Array = state[COMMON].mean(axis=1)
-        state[COMMON] -= means[:, None]
+        means: Array = state[self.common].paths.mean(axis=1)
+        state[self.common].paths -= means[:, None]
         self.refresh(state)
         return means
 
     def simulate(self, state: State, rng: Generator) -> None:
         """h depends on the data, so it is drawn anew with them."""
         panel, blocks = self.panel, len(self.blocks)
-        draws = {key: value[None] for key, value in self.as_draw(state).items()}
+        draws = self.as_batch(state)
         inputs = Inputs(
             panel.values[None, : panel.first],
             np.zeros((1, 0, blocks)),
             self.mean.intercepts(draws),
-            self._idiosyncratic_loadings(draws, draws["log_variance"]) * self.drawn_scales(draws),
+            self._idiosyncratic_loadings(draws, draws["log_variance"])
+            * self.covariance.drawn_scales(draws),
             draws["classification"],
             np.zeros((1, 1, panel.size)),
         )
         first = rng.normal(0.0, self.common.prior.initial_variance**0.5, blocks)
         law, common = self._dynamics(draws).simulate(inputs, rng, first)
-        state[COMMON] = common[0].T.copy()
+        state[self.common].paths = common[0].T.copy()
         self.adopt(state, law.paths()[0])
 
     # Analysis
@@ -194,74 +187,54 @@ class UncertaintyVar(Model):
     def _dynamics(self, draws: Draws) -> Dynamics:
         coefficients, own = draws["coefficients"], draws["state_coefficients"]
         return Dynamics(
-            coefficients[:, :, self.mean.lag_rows],
-            coefficients[:, :, self.mean.latent_rows],
+            coefficients[:, :, self.mean.design.lag_columns],
+            coefficients[:, :, self.mean.design.latent_columns],
             own[:, :, : self.common.split],
             own[:, :, self.common.split :],
             draws["state_covariance"],
         )
 
     def _idiosyncratic_loadings(self, draws: Draws, log_variances: Array) -> Array:
-        inverse = np.linalg.inv(self.impact.matrices(draws))
+        inverse = np.linalg.inv(self.impact.drawn_matrices(draws))
         return np.asarray(inverse * np.exp(0.5 * log_variances)[:, :, None, :])
-
-    def log_variances(self, draws: Draws, dates: Dates = ALL) -> Array:
-        own, *common = (
-            path_at(draws, k, dates) for k in ("log_variance", COMMON, "classification")
-        )
-        return np.asarray(own + common_of(*common))
 
     def residuals(self, draws: Draws) -> Array:
         regressors = with_lags(draws[COMMON], self.spec.model.volatility_lags)
         in_mean = regressors @ self._dynamics(draws).effects.swapaxes(1, 2)
         return np.asarray(super().residuals(draws) - in_mean)
 
-    def innovations(self, draws: Draws, identification: Identification) -> Array:
+    def innovations(self, draws: Draws) -> Array:
         own = self.common.innovations(draws, self.values(draws))
         joint = own @ self._dynamics(draws).joint()[1].swapaxes(1, 2)
         joint[:, :, : self.panel.size] += self.residuals(draws)
         return np.asarray(joint)
 
-    def system(self, draws: Draws, dates: Array, identification: Identification) -> System:
-        """Either the uncertainty shocks or the variables' own; the others are the remainder."""
-        count, featured = len(self.blocks), identification.scheme == "uncertainty"
-        own = super().system(draws, dates, identification)
+    def reduced_form(self, draws: Draws, dates: Array) -> System:
+        """Of x = (y, h), in the variables' own shocks. Those of h are the remainder."""
+        count, own = len(self.blocks), super().reduced_form(draws, dates)
         lags, exposure = self._dynamics(draws).joint()
-        order = identification.positions(self.blocks) if featured else np.arange(count)
-        factor = np.linalg.cholesky(draws["state_covariance"][:, order][:, :, order])
-        uncertain = (exposure[:, :, order] @ factor)[:, None].repeat(len(dates), axis=1)
-        economic = np.pad(own.loading, [(0, 0), (0, 0), (0, count), (0, 0)])
-        joint = replace(
+        uncertain = exposure @ np.linalg.cholesky(draws["state_covariance"])
+        return replace(
             own,
             responses=(*own.responses, *self.blocks),
             lags=lags[:, None],
-            loading=economic,
+            loading=np.pad(own.loading, [(0, 0), (0, 0), (0, count), (0, 0)]),
             readout=np.diag(np.append(self.panel.scale, np.ones(count)))[None],
-            remainder=uncertain,
+            remainder=uncertain[:, None].repeat(len(dates), axis=1),
             remainder_name="uncertainty",
             steady=False,
         )
-        if not featured:
-            return joint
-        return replace(
-            joint,
-            shocks=tuple(self.blocks[g] for g in order),
-            loading=uncertain,
-            impulse=factor.diagonal(0, 1, 2)[:, None],
-            remainder=economic,
-            remainder_name="economic",
-        )
 
     def _future_inputs(self, draws: Draws, horizon: int, rng: Generator) -> Inputs:
-        own = self.volatility.forward(draws, horizon, rng)
+        own = self.eta.forward(draws, horizon, rng)
         loadings = self._idiosyncratic_loadings(draws, own)
         return Inputs(
             self.values(draws)[:, -self.panel.lags :],
             draws[COMMON],
             self.mean.forward(draws, horizon, rng)[0],
-            loadings * self.future_scales(draws, horizon, rng),
+            loadings * self.covariance.future_scales(draws, horizon, rng),
             self.classification.forward(draws, horizon, rng),
-            self.impact.least_variances(self.impact.matrices(draws)) * np.exp(-own),
+            self.impact.least_variances(self.impact.drawn_matrices(draws)) * np.exp(-own),
         )
 
     def future(self, draws: Draws, horizon: int, rng: Generator) -> Future:
@@ -289,7 +262,10 @@ class UncertaintyVar(Model):
             return super().volatility_components(by_shock)
 
         def read(draws: Draws) -> Array:
-            members, total = draws["classification"], np.exp(self.log_variances(draws))
+            members, total = (
+                draws["classification"],
+                np.exp(self.covariance.drawn_log_variances(draws)),
+            )
             excess = draws[COMMON] - draws[COMMON].min(axis=1, keepdims=True)
             calm = total * np.exp(-common_of(excess, members))
             parts = [(total - calm) * (members == g) for g in range(len(self.blocks))] + [calm]

@@ -12,7 +12,7 @@ from svcli.models.core.system import permutation
 from svcli.models.svm.classification import ClassificationPrior
 from svcli.models.svm.common_volatility import CommonVolatilityPrior
 from svcli.models.svm.horseshoe_impact import HorseshoeImpactPrior
-from svcli.parts.mean.lags import CoefficientPrior
+from svcli.parts.priors.coefficients import CoefficientPrior
 from svcli.parts.volatility.ar1 import Ar1LevelPrior
 from svcli.spec.schema import ModelChoice, Spec
 from svcli.spec.section import Section

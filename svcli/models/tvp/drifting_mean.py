@@ -6,12 +6,15 @@ from pydantic import Field, PositiveFloat
 
 from svcli.arrays import Array
 from svcli.models.tvp.kernels.design import whitened_var
-from svcli.parts.base import Dates, Draws, Mean, State, View, pair_labels
+from svcli.parts.base import Rates
+from svcli.parts.draws import Dates, Draws, View, pair_labels
 from svcli.parts.drift.regression import draw_drift
-from svcli.parts.drift.states import BlockPrior, Drift, DriftPrior
-from svcli.parts.mean.lags import coefficients_in_own_units, regressor_labels
+from svcli.parts.drift.states import BlockPrior, Drift, DriftPrior, DriftState
+from svcli.parts.mean.base import Mean
+from svcli.parts.mean.lag_design import coefficients_in_own_units, regressor_labels
 from svcli.parts.panel import Panel, lagged
 from svcli.parts.training import Training
+from svcli.parts.whitening import Whitening
 
 
 class DriftingMeanPrior(DriftPrior):
@@ -23,7 +26,7 @@ class DriftingMeanPrior(DriftPrior):
     )
 
 
-class DriftingMean(Mean):
+class DriftingMean(Mean[DriftState]):
     """The states are the coefficients, equation by equation, each with its own persistence."""
 
     def __init__(
@@ -35,7 +38,6 @@ class DriftingMean(Mean):
         subspace: str = "prior",
         states: str = "random-walk",
     ) -> None:
-        super().__init__(panel)
         shape = np.kron(training.covariance, training.inverse_gram)
         center, spread = training.coefficients.ravel(), prior.initial_variance * shape
         self.drift = Drift(
@@ -43,7 +45,8 @@ class DriftingMean(Mean):
             [BlockPrior(center, spread, shape, training.rows)], rank, subspace, states,
             separate=True,
         )  # fmt: skip
-        self.stored, self.coordinates = self.drift.stored, self.drift.coordinates
+        super().__init__(panel, self.drift.layout)
+        self.coordinates = self.drift.coordinates
 
     def _regressors(self) -> Array:
         """(T, 1 + n p)."""
@@ -52,23 +55,25 @@ class DriftingMean(Mean):
             [np.ones(panel.periods), lagged(panel.values, panel.lags, panel.first)]
         )
 
-    def start(self, rng: Generator) -> State:
+    def start(self, rng: Generator) -> DriftState:
         return self.drift.start(rng)
 
-    def draw_prior(self, rng: Generator) -> State:
+    def draw_prior(self, rng: Generator) -> DriftState:
         return self.drift.draw_prior(rng)
 
-    def residuals(self, state: State) -> Array:
+    def state_residuals(self, own: DriftState) -> Array:
         panel = self.panel
-        coefficients = self.drift.path(state).reshape(panel.size, -1, panel.periods)
+        coefficients = self.drift.path(own).reshape(panel.size, -1, panel.periods)
         fitted = np.einsum("ikt,tk->it", coefficients, self.panel.derived(self._regressors))
         return np.ascontiguousarray(panel.values[panel.first :].T - fitted)
 
-    def draw(self, state: State, impact: Array, precision: Array, rng: Generator) -> None:
+    def draw(
+        self, own: DriftState, residuals: Array, given: Whitening, relaxation: float, rng: Generator
+    ) -> Rates:
+        """The whitened VAR is a regression with drifting coefficients and n observations a date."""
         values = np.ascontiguousarray(self.panel.values[self.panel.first :])
-        observed = whitened_var(impact, precision, self.panel.derived(self._regressors), values)
-        draw_drift(self.drift, state, [observed], rng)
-        state["residuals"] = self.residuals(state)
+        observed = whitened_var(*given, self.panel.derived(self._regressors), values)
+        return draw_drift(self.drift, own, [observed], rng)
 
     def _by_equation(self, states: Array) -> Array:
         return states.reshape(*states.shape[:-1], self.panel.size, -1)
@@ -84,8 +89,9 @@ class DriftingMean(Mean):
         return coefficients[..., 0], coefficients[..., 1:]
 
     def _in_own_units(self, states: Array) -> Array:
-        own = coefficients_in_own_units(self.panel, self._by_equation(states))
-        return own.reshape(states.shape)
+        return coefficients_in_own_units(self.panel, self._by_equation(states)).reshape(
+            states.shape
+        )
 
     def parameters(self) -> dict[str, View]:
         drift = self.drift

@@ -1,23 +1,24 @@
 """VARs with drifting coefficients, at full or reduced rank (Primiceri; Corsello, chapter 1)."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
-from numpy.random import Generator
 from pydantic import Field
 
 from svcli.errors import InputError, listing
 from svcli.models.core.citations import CORSELLO, DE_WIND_GAMBETTI, PRIMICERI
 from svcli.models.core.model import Model
 from svcli.models.tvp.drifting_mean import DriftingMean, DriftingMeanPrior
-from svcli.parts.base import State
+from svcli.parts.base import Step
 from svcli.parts.covariance.drifting_impact import DriftingImpact, DriftingImpactPrior
-from svcli.parts.covariance.fixed import IdentityImpact, UnitVolatility
+from svcli.parts.covariance.impact import IdentityImpact, Impact
+from svcli.parts.covariance.square import ImpactCovariance
 from svcli.parts.covariance.wishart import (
-    ConstantCovariance,
     CovariancePrior,
+    WishartImpact,
 )
 from svcli.parts.training import USUAL_ROWS, Training, estimate
+from svcli.parts.volatility.base import UnitVolatility
 from svcli.parts.volatility.random_walk import WalkVolatility, WalkVolatilityPrior
 from svcli.spec.schema import ModelChoice, Spec
 from svcli.spec.section import Section
@@ -127,8 +128,9 @@ class TvpVar(_DriftingVar):
 
     def assemble(self) -> None:
         self._assemble_mean()
-        self.impact = ConstantCovariance(self.panel, self.spec.priors.covariance)
-        self.volatility = UnitVolatility(self.panel)
+        impact = WishartImpact(self.panel, self.spec.priors.covariance)
+        volatility = UnitVolatility(self.panel)
+        self.covariance = ImpactCovariance(impact, volatility, self.spec.errors)
 
 
 class TvpVarSv(_DriftingVar):
@@ -136,23 +138,23 @@ class TvpVarSv(_DriftingVar):
 
     schema = TvpSvSpec
     spec: TvpSvSpec
-    impact: DriftingImpact | IdentityImpact
-    volatility: WalkVolatility
+    covariance: ImpactCovariance
 
     def assemble(self) -> None:
         panel, priors, choice = self.panel, self.spec.priors, self.spec.model
         training, law = self._assemble_mean(), (choice.subspace, choice.states)
+        impact: Impact[Any]
         if panel.size > 1 or choice.rank.impact:
-            self.impact = DriftingImpact(panel, priors.impact, choice.rank.impact, *law, training)
+            impact = DriftingImpact(panel, priors.impact, choice.rank.impact, *law, training)
         else:
-            self.impact = IdentityImpact(panel)
+            impact = IdentityImpact(panel)
         center = np.log(training.triangular()[1])
-        self.volatility = WalkVolatility(
+        volatility = WalkVolatility(
             panel, priors.volatility, center, False, choice.rank.volatility, *law
         )
+        self.covariance = ImpactCovariance(impact, volatility, self.spec.errors)
 
-    def sweep(self, state: State, rng: Generator) -> None:
+    def steps(self) -> list[Step]:
         """The volatilities mix slowest; beside many coefficients, more turns cost little."""
-        super().sweep(state, rng)
-        for _ in range(min(len(self.mean.drift.labels) // _COEFFICIENTS_A_TURN, _MOST_TURNS)):
-            self.volatility.draw(state, self.squares(state), rng)
+        turns = min(len(self.mean.drift.labels) // _COEFFICIENTS_A_TURN, _MOST_TURNS)
+        return [*super().steps(), *[self.covariance.draw_volatility] * turns]

@@ -1,19 +1,21 @@
 """VARs with AR(1) stochastic volatility: order invariant, and triangular (Chan, Koop and Yu)."""
 
+from typing import Any
+
 import numpy as np
-from numpy.random import Generator
 from pydantic import Field
 
 from svcli.errors import InputError
 from svcli.models.core.citations import CHAN_KOOP_YU, COGLEY_SARGENT
 from svcli.models.core.model import Model
-from svcli.models.var_sv.drifting_impact import DriftingFreeImpact
-from svcli.parts.base import State
-from svcli.parts.covariance.free_impact import FreeImpact
-from svcli.parts.covariance.row_matching import RowMatching
+from svcli.parts.base import Step
+from svcli.parts.covariance.free_impact import FreeImpact, Unrestricted
 from svcli.parts.covariance.scaled_impact import ScaledImpact, ScaledImpactPrior
+from svcli.parts.covariance.square import ImpactCovariance
 from svcli.parts.covariance.triangular_impact import TriangularImpact, TriangularPrior
-from svcli.parts.mean.lags import CoefficientPrior, LagMean
+from svcli.parts.covariance.unrestricted import UnrestrictedCovariance
+from svcli.parts.mean.lags import LagMean
+from svcli.parts.priors.coefficients import CoefficientPrior
 from svcli.parts.volatility.ar1 import Ar1LevelPrior, Ar1Volatility, Ar1VolatilityPrior
 from svcli.spec.schema import ModelChoice, Spec
 from svcli.spec.section import Section
@@ -41,27 +43,25 @@ class FreeImpactVar(Model):
 
     citations = (CHAN_KOOP_YU,)
     schemes = ("heteroskedasticity", "cholesky")
-    impact: FreeImpact | DriftingFreeImpact
-    volatility: Ar1Volatility
-    matching: RowMatching
+    mean: LagMean
+    covariance: UnrestrictedCovariance
 
-    def assemble_rest(
-        self, coefficients: CoefficientPrior, volatility: Ar1VolatilityPrior, varying: int
+    def assemble_with(
+        self,
+        impact: Unrestricted[Any],
+        coefficients: CoefficientPrior,
+        volatility: Ar1VolatilityPrior,
+        varying: int,
     ) -> None:
-        """All but the impact. The shocks of the first `varying` variables have a volatility."""
+        """The shocks of the first `varying` variables have a volatility."""
         classes = (self.panel.order < varying).astype(np.int64)
+        paths = Ar1Volatility(self.panel, volatility, np.flatnonzero(classes))
         self.mean = LagMean(self.panel, coefficients)
-        self.volatility = Ar1Volatility(self.panel, volatility, np.flatnonzero(classes))
-        self.matching = RowMatching(self.panel, classes)
+        self.covariance = UnrestrictedCovariance(impact, paths, self.spec.errors, classes)
 
-    def exchange_rows(self, state: State, rng: Generator) -> None:
-        self.permute_rows(state, self.impact.draw_permutation(state, self.matching.classes, rng))
-
-    def sweep(self, state: State, rng: Generator) -> None:
-        """Their section 4.3, between an exchange of rows and a move of their scales."""
-        self.exchange_rows(state, rng)
-        super().sweep(state, rng)
-        self.impact.rescale_rows(state, self.volatility, rng)
+    def steps(self) -> list[Step]:
+        """Their section 4.3, between a permutation of the rows and a move of their scales."""
+        return [self.covariance.draw_row_permutation, *super().steps()]
 
 
 class OrderInvariantVar(FreeImpactVar):
@@ -80,10 +80,10 @@ class OrderInvariantVar(FreeImpactVar):
                 f"The {panel.size - count} shocks with constant variance cannot be told apart by "
                 "heteroskedasticity: their responses reflect the prior. The reduced form is sound."
             )
-        self.impact = (ScaledImpact if priors.impact.scale_variance else FreeImpact)(
-            panel, priors.impact
+        kind = ScaledImpact if priors.impact.scale_variance else FreeImpact
+        self.assemble_with(
+            kind(panel, priors.impact), priors.coefficients, priors.volatility, count
         )
-        self.assemble_rest(priors.coefficients, priors.volatility, count)
 
 
 class TriangularPriors(Section):
@@ -106,5 +106,8 @@ class TriangularVar(Model):
     def assemble(self) -> None:
         panel, priors = self.panel, self.spec.priors
         self.mean = LagMean(panel, priors.coefficients)
-        self.impact = TriangularImpact(panel, priors.impact)
-        self.volatility = Ar1Volatility(panel, priors.volatility)
+        self.covariance = ImpactCovariance(
+            TriangularImpact(panel, priors.impact),
+            Ar1Volatility(panel, priors.volatility),
+            self.spec.errors,
+        )

@@ -5,9 +5,11 @@ from pydantic import Field
 
 from svcli.models.var_sv.constant import FreeImpactVar
 from svcli.models.var_sv.drifting_impact import DriftingFreeImpact, DriftingFreeImpactPrior
-from svcli.parts.base import State, apply_impact
-from svcli.parts.mean.lags import CoefficientPrior
+from svcli.parts.base import Rates, Step
+from svcli.parts.priors.coefficients import CoefficientPrior
+from svcli.parts.state import State
 from svcli.parts.volatility.ar1 import Ar1VolatilityPrior
+from svcli.parts.whitening import Whitening, apply_impact
 from svcli.spec.schema import Spec
 from svcli.spec.section import Section
 
@@ -29,29 +31,34 @@ class OrderInvariantTvpVar(FreeImpactVar):
 
     schema = OrderInvariantTvpSpec
     spec: OrderInvariantTvpSpec
-    impact: DriftingFreeImpact
 
     def assemble(self) -> None:
         priors = self.spec.priors
         self.impact = DriftingFreeImpact(self.panel, priors.impact)
-        self.assemble_rest(priors.coefficients, priors.volatility, self.panel.size)
+        self.assemble_with(self.impact, priors.coefficients, priors.volatility, self.panel.size)
 
     def working_bytes(self) -> int:
         return super().working_bytes() + 80 * self.panel.periods * self.panel.size**2
 
     def start(self, rng: Generator) -> State:
         """After some sweeps with B0 held constant: those draws are exact from any start."""
-        constant = self.impact.initial
+        constant, state = self.impact.initial, super().start(rng)
+        held, mean, volatility = constant.start(rng), state[self.mean], self.covariance.volatility
         constant.floor = self.impact.floor
-        state = super().start(rng) | constant.start(rng)
         for _ in range(_CONSTANT_SWEEPS):
-            precision = self.precision(state)
-            self.mean.draw(state, constant.matrix(state), precision, rng)
-            constant.draw(state, precision, rng)
-            shocks = apply_impact(constant.matrix(state), state["residuals"])
-            self.volatility.draw(state, shocks**2 + constant.offsets(state), rng)
-        return state | self.impact.start_at(state["impact"], rng)
+            given = Whitening(constant.state_matrix(held), self.covariance.precision(state))
+            self.mean.draw(mean, state.residuals, given, 0.0, rng)
+            state.residuals = self.mean.state_residuals(mean)
+            constant.draw(held, state.residuals, given.precision, 0.0, rng)
+            shocks = apply_impact(constant.state_matrix(held), state.residuals)
+            volatility.draw(state[volatility], shocks**2 + constant.offsets(held), rng)
+        state[self.impact] = self.impact.start_at(held.matrix, rng)
+        return state
 
-    def exchange_rows(self, state: State, rng: Generator) -> None:
-        super().exchange_rows(state, rng)
-        self.impact.draw_signs(state, rng)
+    def steps(self) -> list[Step]:
+        permutation, *rest = super().steps()
+        return [permutation, self.draw_row_signs, *rest]
+
+    def draw_row_signs(self, state: State, rng: Generator) -> Rates:
+        self.impact.draw_signs(state[self.impact], rng)
+        return {}

@@ -6,10 +6,12 @@ from pydantic import Field, PositiveFloat
 
 from svcli.arrays import Array
 from svcli.errors import InputError
-from svcli.parts.base import ALL, Dates, Draws, State, UnitDiagonalImpact, View
+from svcli.parts.base import Rates
+from svcli.parts.covariance.impact import Impact
 from svcli.parts.covariance.triangular_impact import below_diagonal_labels
+from svcli.parts.draws import ALL, Dates, Draws, View
 from svcli.parts.drift.regression import draw_drift
-from svcli.parts.drift.states import BlockPrior, Drift, DriftPrior
+from svcli.parts.drift.states import BlockPrior, Drift, DriftPrior, DriftState
 from svcli.parts.panel import Panel
 from svcli.parts.priors.units import ImpactPrior
 from svcli.parts.training import Training, estimate
@@ -24,11 +26,13 @@ class DriftingImpactPrior(DriftPrior, ImpactPrior):
     )
 
 
-class DriftingImpact(UnitDiagonalImpact):
+class DriftingImpact(Impact[DriftState]):
     """Each row is a block of the drift. V is the covariance of its `training` estimates.
 
     Without those, V is that of 40 observations of the residuals of a VAR(1) of the whole sample.
     """
+
+    unit_determinant = True
 
     def __init__(
         self,
@@ -39,7 +43,6 @@ class DriftingImpact(UnitDiagonalImpact):
         states: str = "random-walk",
         training: Training | None = None,
     ) -> None:
-        super().__init__(panel)
         if panel.size == 1:
             raise InputError("One variable has no impact matrix that could drift. Add another.")
         estimates = training or estimate(panel, 1)
@@ -54,36 +57,47 @@ class DriftingImpact(UnitDiagonalImpact):
         ]
         labels = below_diagonal_labels(panel)
         self.drift = Drift("impact", labels, panel.periods, prior, blocks, rank, subspace, states)
-        self.stored, self.coordinates = self.drift.stored, self.drift.coordinates
+        super().__init__(panel, self.drift.layout)
+        self.coordinates = self.drift.coordinates
         self._rows, self._columns = np.tril_indices(panel.size, -1)
         self._diagonal = np.arange(panel.size)
 
-    def start(self, rng: Generator) -> State:
+    def start(self, rng: Generator) -> DriftState:
         return self.drift.start(rng)
 
-    def draw_prior(self, rng: Generator) -> State:
+    def draw_prior(self, rng: Generator) -> DriftState:
         return self.drift.draw_prior(rng)
 
-    def matrix(self, state: State) -> Array:
+    def state_matrix(self, own: DriftState) -> Array:
         impact = np.zeros((self.panel.size, self.panel.size, self.panel.periods))
-        impact[self._rows, self._columns] = self.drift.path(state)
+        impact[self._rows, self._columns] = self.drift.path(own)
         impact[self._diagonal, self._diagonal] = 1.0
         return impact
 
-    def draw(self, state: State, precision: Array, rng: Generator) -> None:
-        residuals, weights = state["residuals"], np.sqrt(precision)
+    def least_variances(self, matrices: Array) -> Array:
+        """No draw can rescale a unit diagonal, so each shock's floor is its own series'."""
+        return np.broadcast_to(self.floor, matrices.shape[:-1])
+
+    def offsets(self, own: DriftState) -> Array:
+        return self.floor[:, None]
+
+    def draw(
+        self, own: DriftState, residuals: Array, precision: Array, relaxation: float, rng: Generator
+    ) -> Rates:
+        """Row j is a regression of residual j on the earlier ones, with drifting coefficients."""
+        weights = np.sqrt(precision)
         targets = -residuals * weights
         observed = [
             ((residuals[:j] * weights[j]).T.copy(), targets[j]) for j in range(1, self.panel.size)
         ]
-        draw_drift(self.drift, state, observed, rng)
+        return draw_drift(self.drift, own, observed, rng)
 
     def _filled(self, free: Array) -> Array:
         impact = np.tile(np.eye(self.panel.size), (*free.shape[:2], 1, 1))
         impact[:, :, self._rows, self._columns] = free
         return impact
 
-    def matrices(self, draws: Draws, dates: Dates = ALL) -> Array:
+    def drawn_matrices(self, draws: Draws, dates: Dates = ALL) -> Array:
         return self._filled(self.drift.values(draws, dates))
 
     def forward(self, draws: Draws, horizon: int, rng: Generator) -> Array:

@@ -1,20 +1,24 @@
 """A constant, unrestricted B0 with normal rows (Chan, Koop and Yu, section 4.3)."""
 
+from abc import abstractmethod
+
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field, PositiveFloat
 
 from svcli.arrays import Array
 from svcli.numerics.simd.tiles import padded
-from svcli.parts.base import ALL, Dates, Draws, Impact, State, View, pair_labels
+from svcli.parts.base import Rates
+from svcli.parts.covariance.impact import ConstantImpact, Impact, Matrix, MatrixState
 from svcli.parts.covariance.kernels.impact_rows import draw_row_permutation, draw_row_shifts
 from svcli.parts.covariance.kernels.shears import shear_rows
-from svcli.parts.mean.regression import OVERSHOOT
+from svcli.parts.draws import Draws, View, pair_labels
 from svcli.parts.panel import Panel
 from svcli.parts.priors.units import ImpactPrior
-from svcli.parts.volatility.ar1 import Ar1Volatility
+from svcli.parts.state import Layout, Own
+from svcli.parts.volatility.ar1 import LevelTerms
 
-_ROW_OVERSHOOT = 0.85  # two rows turn into each other along a long ridge
+ROW_RELAXATION = 0.85  # two rows turn into each other along a long ridge
 
 
 class FreeImpactPrior(ImpactPrior):
@@ -23,70 +27,101 @@ class FreeImpactPrior(ImpactPrior):
     variance: PositiveFloat = Field(1.0, description="Of each other element, whose mean is zero.")
 
 
-class FreeImpact(Impact):
+class Unrestricted(Impact[Own]):
+    """A B0 whose rows may be permuted and rescaled. Its state has a `matrix`, with rows first."""
+
     shocks_have_units = False
 
-    def __init__(self, panel: Panel, prior: FreeImpactPrior) -> None:
-        super().__init__(panel)
+    @abstractmethod
+    def draw_permutation(self, own: Own, classes: Array, rng: Generator) -> Array:
+        """Which row should be at each position."""
+
+    @abstractmethod
+    def rescale_rows(self, own: Own, level: LevelTerms, rng: Generator) -> tuple[Array, Rates]:
+        """Returns the shifts, which the caller adds to the log-variances."""
+
+
+class FreeRows(ConstantImpact[Matrix], Unrestricted[Matrix]):
+    """The elements are independent normals, with `prior_means` and `variances`."""
+
+    def __init__(self, panel: Panel, prior: FreeImpactPrior, layout: Layout[Matrix]) -> None:
+        super().__init__(panel, layout)
         diagonal, units = np.eye(panel.size, dtype=bool), prior.unit_variances(panel)
         self.means = prior.diagonal_mean * diagonal / np.sqrt(units)
         self.base_variances = np.where(diagonal, prior.diagonal_variance, prior.variance) / units
-        self.stored = {"impact": ("shock", "variable")}
-        self.row_keys = ("impact",)
 
-    def prior_means(self, state: State) -> Array:
+    def prior_means(self, own: Matrix) -> Array:
         return self.means
 
-    def variances(self, state: State) -> Array:
+    def variances(self, own: Matrix) -> Array:
         return self.base_variances
 
-    def start(self, rng: Generator) -> State:
+    def _start_matrix(self, rng: Generator) -> Array:
         spread = rng.lognormal(0.0, 0.3, self.panel.size)
-        return {"impact": np.diag(spread / np.sqrt(self.panel.ar_variances))}
+        return np.diag(spread / np.sqrt(self.panel.ar_variances))
 
-    def draw_prior(self, rng: Generator) -> State:
-        return {"impact": rng.normal(self.means, np.sqrt(self.base_variances))}
+    def _prior_matrix(self, rng: Generator) -> Array:
+        return np.asarray(rng.normal(self.means, np.sqrt(self.base_variances)))
 
-    def matrix(self, state: State) -> Array:
-        return state["impact"][:, :, None]
+    def _unscaled(self, own: Matrix) -> Array:
+        """The matrix that has the prior of `means` and `base_variances`."""
+        return own.matrix
 
-    def draw_permutation(self, state: State, classes: Array, rng: Generator) -> Array:
-        """Which row should take each place. Only the prior tells one arrangement from another.
+    def draw_permutation(self, own: Matrix, classes: Array, rng: Generator) -> Array:
+        """Which row should be at each position, by Gibbs steps on pairs within their `classes`.
 
-        A row's sign is summed over, so `draw` must come before any step that sees signs.
+        The likelihood is the same for all, so the weights are the rows' prior densities. A row's
+        sign is summed over, so `draw` must come before any step that sees signs.
         """
-        impact, precision = state["impact"], 1.0 / self.base_variances
+        impact, precision = self._unscaled(own), 1.0 / self.base_variances
         cross = impact @ (self.means * precision).T
         log_weights = np.logaddexp(cross, -cross) - 0.5 * impact**2 @ precision.T
         return draw_row_permutation(rng, log_weights, classes)
 
-    def draw(self, state: State, precision: Array, rng: Generator) -> None:
-        self.draw_rows(state, precision, _ROW_OVERSHOOT if state[OVERSHOOT] else 0.0, rng)
+    def draw(
+        self, own: Matrix, residuals: Array, precision: Array, relaxation: float, rng: Generator
+    ) -> Rates:
+        """Row i has the density |det B0|^T exp(-sum_t precision_it (b' u_t)^2 / 2) times its prior.
 
-    def draw_rows(self, state: State, precision: Array, overshoot: float, rng: Generator) -> None:
-        impact, variances = state["impact"], self.variances(state)
+        That is equation 12 of Chan, Koop and Yu. They draw a row whole; we draw its scale, and then
+        a multiple of each other row to add to it, which needs no Gram matrix.
+        """
+        variances = self.variances(own)
         prior = 1.0 / variances + self.floor_precisions(precision)
-        means = self.prior_means(state) / (variances * prior)
-        weights, shocks = (padded(x, precision) for x in (precision, impact @ state["residuals"]))
-        shear_rows(rng, self.panel.periods, means, prior, weights, overshoot, impact, shocks)
+        means = self.prior_means(own) / (variances * prior)
+        weights, shocks = (padded(x, precision) for x in (precision, own.matrix @ residuals))
+        relaxation = ROW_RELAXATION if relaxation else 0.0
+        shear_rows(rng, self.panel.periods, means, prior, weights, relaxation, own.matrix, shocks)
+        return {}
 
-    def draw_shifts(self, state: State, volatility: Ar1Volatility, rng: Generator) -> Array:
-        """For each row, a shift of its log-variance's level that its own scale makes up for."""
-        rows, shifts = volatility.rows, np.zeros(self.panel.size)
-        known = state["impact"][rows], self.means[rows], self.variances(state)[rows]
-        shifts[rows] = draw_row_shifts(rng, *known, *volatility.level_terms(state))
-        return shifts
+    def draw_shifts(self, own: Matrix, level: LevelTerms, rng: Generator) -> tuple[Array, Rates]:
+        """For each row, d in (row exp(d / 2), log-variance + d), by Metropolis steps.
 
-    def rescale_rows(self, state: State, volatility: Ar1Volatility, rng: Generator) -> None:
-        shifts = self.draw_shifts(state, volatility, rng)[:, None]
-        state["impact"] *= np.exp(0.5 * shifts)
-        state["log_variance"] += shifts
+        The likelihood stays, so d has the two priors' density times the Jacobian exp(n d / 2).
+        """
+        rows, shifts = level.rows, np.zeros(self.panel.size)
+        known = own.matrix[rows], self.means[rows], self.variances(own)[rows]
+        shifts[rows], rate = draw_row_shifts(rng, *known, level.curvature, level.slope)
+        return shifts, {"row_scales": rate}
 
-    def matrices(self, draws: Draws, dates: Dates = ALL) -> Array:
-        return draws["impact"][:, None]
+    def rescale_rows(self, own: Matrix, level: LevelTerms, rng: Generator) -> tuple[Array, Rates]:
+        shifts, rates = self.draw_shifts(own, level, rng)
+        own.matrix *= np.exp(0.5 * shifts[:, None])
+        return shifts, rates
 
     def parameters(self) -> dict[str, View]:
         def read(draws: Draws) -> Array:
             return np.asarray(draws["impact"] / self.panel.scale).reshape(-1, self.panel.size**2)
 
         return {"impact": View(pair_labels(self.panel.names, self.panel.names), read)}
+
+
+class FreeImpact(FreeRows[MatrixState]):
+    def __init__(self, panel: Panel, prior: FreeImpactPrior) -> None:
+        super().__init__(panel, prior, Layout(MatrixState))
+
+    def start(self, rng: Generator) -> MatrixState:
+        return MatrixState(self._start_matrix(rng))
+
+    def draw_prior(self, rng: Generator) -> MatrixState:
+        return MatrixState(self._prior_matrix(rng))

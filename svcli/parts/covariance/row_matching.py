@@ -4,11 +4,15 @@ The likelihood is the same for any order and signs of the rows. Each stored draw
 reference, the warm-up's average, and the reference is matched to the variables.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
+from numpy.random import Generator
 
 from svcli.arrays import Array
-from svcli.parts.base import State
+from svcli.parts.base import Part
 from svcli.parts.panel import Panel
+from svcli.parts.state import Layout, slot
 
 REFERENCE = "row_reference"
 _EVERY = 10
@@ -29,27 +33,36 @@ def _assign(matrix: Array, classes: Array) -> tuple[Array, Array]:
     return rows, np.where(matrix[rows, np.arange(len(rows))] < 0, -1.0, 1.0)
 
 
-class RowMatching:
-    """Rows change places only within one of their `classes`."""
+@dataclass
+class ReferenceState:
+    reference: Array = slot(REFERENCE, "label", "variable", stored=False)
+
+
+class RowMatching(Part[ReferenceState]):
+    """Rows are permuted only within one of their `classes`."""
 
     def __init__(self, panel: Panel, classes: Array) -> None:
+        super().__init__(panel, Layout(ReferenceState))
         self.classes, self.spread = classes, np.sqrt(panel.ar_variances)
 
-    def start(self) -> State:
-        return {REFERENCE: np.diag(1.0 / self.spread)}
+    def start(self, rng: Generator) -> ReferenceState:
+        return ReferenceState(np.diag(1.0 / self.spread))
 
-    def match(self, state: State, impact: Array) -> tuple[Array, Array]:
-        """The row of `impact` that takes each place, and its sign there."""
-        return _assign(impact @ np.linalg.inv(state[REFERENCE]), self.classes)
+    def draw_prior(self, rng: Generator) -> ReferenceState:
+        return self.start(rng)
 
-    def adapt(self, state: State, impact: Array, sweep: int, warmup: int) -> None:
+    def match(self, own: ReferenceState, impact: Array) -> tuple[Array, Array]:
+        """The row of `impact` that goes to each position, and its sign there."""
+        return _assign(impact @ np.linalg.inv(own.reference), self.classes)
+
+    def observe(self, own: ReferenceState, impact: Array, sweep: int, warmup: int) -> None:
         """Average over the warm-up's second half."""
         count, between = divmod(sweep - warmup // 2, _EVERY)
         if count < 0 or between:
             return
-        rows, signs = self.match(state, impact)
+        rows, signs = self.match(own, impact)
         matched = impact[rows] * signs[:, None]
         matched /= np.linalg.norm(matched * self.spread, axis=1, keepdims=True)
-        average = state[REFERENCE] + (matched - state[REFERENCE]) / (count + 1)
+        average = own.reference + (matched - own.reference) / (count + 1)
         rows, signs = _assign(average, self.classes)
-        state[REFERENCE] = average[rows] * signs[:, None]
+        own.reference = average[rows] * signs[:, None]

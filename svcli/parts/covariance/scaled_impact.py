@@ -5,18 +5,20 @@ holds that length near the root of n, and where the data differ it forces the pe
 one. A free s_i does for the row what a mean does for a log-variance under a unit diagonal.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
 from svcli.arrays import Array
-from svcli.parts.base import State
-from svcli.parts.covariance.free_impact import FreeImpact, FreeImpactPrior
+from svcli.parts.base import Rates
+from svcli.parts.covariance.free_impact import FreeImpactPrior, FreeRows
+from svcli.parts.covariance.impact import MatrixState
 from svcli.parts.covariance.kernels.impact_rows import draw_row_shifts
 from svcli.parts.panel import Panel
-from svcli.parts.volatility.ar1 import Ar1Volatility
-
-_LOG_SQUARES = "row_log_scale_squared"
+from svcli.parts.state import Layout, slot
+from svcli.parts.volatility.ar1 import LevelTerms
 
 
 class ScaledImpactPrior(FreeImpactPrior):
@@ -25,50 +27,61 @@ class ScaledImpactPrior(FreeImpactPrior):
     )
 
 
-class ScaledImpact(FreeImpact):
+@dataclass
+class ScaledState(MatrixState):
+    log_squares: Array = slot("row_log_scale_squared", "shock", stored=False)
+
+    @property
+    def scales(self) -> Array:
+        return np.exp(0.5 * self.log_squares)[:, None]
+
+
+class ScaledImpact(FreeRows[ScaledState]):
     """log s_i^2 is N(0, `scale_variance`)."""
 
     def __init__(self, panel: Panel, prior: ScaledImpactPrior) -> None:
-        super().__init__(panel, prior)
+        super().__init__(panel, prior, Layout(ScaledState))
         self.scale_variance = prior.scale_variance
-        self.row_keys += (_LOG_SQUARES,)
 
-    def _scales(self, state: State) -> Array:
-        return np.exp(0.5 * state[_LOG_SQUARES])[:, None]
+    def prior_means(self, own: ScaledState) -> Array:
+        return np.asarray(self.means * own.scales)
 
-    def prior_means(self, state: State) -> Array:
-        return np.asarray(self.means * self._scales(state))
+    def variances(self, own: ScaledState) -> Array:
+        return np.asarray(self.base_variances * own.scales**2)
 
-    def variances(self, state: State) -> Array:
-        return np.asarray(self.base_variances * self._scales(state) ** 2)
+    def _unscaled(self, own: ScaledState) -> Array:
+        return np.asarray(own.matrix / own.scales)
 
-    def start(self, rng: Generator) -> State:
-        return super().start(rng) | {_LOG_SQUARES: np.zeros(self.panel.size)}
+    def start(self, rng: Generator) -> ScaledState:
+        return ScaledState(self._start_matrix(rng), np.zeros(self.panel.size))
 
-    def draw_prior(self, rng: Generator) -> State:
-        state = {_LOG_SQUARES: rng.normal(0.0, self.scale_variance**0.5, self.panel.size)}
-        return state | {"impact": super().draw_prior(rng)["impact"] * self._scales(state)}
+    def draw_prior(self, rng: Generator) -> ScaledState:
+        logs = rng.normal(0.0, self.scale_variance**0.5, self.panel.size)
+        return ScaledState(self._prior_matrix(rng) * np.exp(0.5 * logs)[:, None], logs)
 
-    def draw_permutation(self, state: State, classes: Array, rng: Generator) -> Array:
-        return super().draw_permutation(
-            {"impact": state["impact"] / self._scales(state)}, classes, rng
-        )
+    def draw(
+        self,
+        own: ScaledState,
+        residuals: Array,
+        precision: Array,
+        relaxation: float,
+        rng: Generator,
+    ) -> Rates:
+        """The rows; then each s_i by Metropolis steps, under its prior times its row's."""
+        super().draw(own, residuals, precision, relaxation, rng)
+        curvature = np.full(self.panel.size, 1.0 / self.scale_variance)
+        known = self._unscaled(own), self.means, self.base_variances
+        shifts, rate = draw_row_shifts(rng, *known, curvature, -own.log_squares * curvature)
+        own.log_squares -= shifts
+        return {"row_scales": rate}
 
-    def draw(self, state: State, precision: Array, rng: Generator) -> None:
-        """The rows, and then each s_i given its row, by Metropolis steps."""
-        super().draw(state, precision, rng)
-        unscaled, logs = state["impact"] / self._scales(state), state[_LOG_SQUARES]
-        curvature = np.full(len(logs), 1.0 / self.scale_variance)
-        logs -= draw_row_shifts(
-            rng, unscaled, self.means, self.base_variances, curvature, -logs * curvature
-        )
-
-    def draw_shifts(self, state: State, volatility: Ar1Volatility, rng: Generator) -> Array:
+    def draw_shifts(
+        self, own: ScaledState, level: LevelTerms, rng: Generator
+    ) -> tuple[Array, Rates]:
         """s_i goes along with its row, so that the shift is normal."""
-        rows, shifts = volatility.rows, np.zeros(self.panel.size)
-        curvature, slope = volatility.level_terms(state)
-        precision = curvature + 1.0 / self.scale_variance
-        mean = -(slope + state[_LOG_SQUARES][rows] / self.scale_variance) / precision
+        rows, shifts = level.rows, np.zeros(self.panel.size)
+        precision = level.curvature + 1.0 / self.scale_variance
+        mean = -(level.slope + own.log_squares[rows] / self.scale_variance) / precision
         shifts[rows] = mean + rng.standard_normal(len(rows)) / np.sqrt(precision)
-        state[_LOG_SQUARES] += shifts
-        return shifts
+        own.log_squares += shifts
+        return shifts, {}

@@ -5,10 +5,13 @@ from numpy.random import Generator
 from pydantic import Field, PositiveFloat
 
 from svcli.arrays import Array
-from svcli.parts.base import ALL, Dates, Draws, Impact, State, View
+from svcli.parts.base import Rates
+from svcli.parts.covariance.impact import ConstantImpact, Matrix, MatrixState
 from svcli.parts.covariance.kernels.impact_rows import draw_triangular_rows, weighted_grams
+from svcli.parts.draws import View
 from svcli.parts.panel import Panel
 from svcli.parts.priors.units import ImpactPrior
+from svcli.parts.state import Layout
 
 
 class TriangularPrior(ImpactPrior):
@@ -25,34 +28,25 @@ def below_diagonal_in_own_units(panel: Panel, impact: Array) -> Array:
     return np.asarray(impact[..., rows, columns] * panel.scale[rows] / panel.scale[columns])
 
 
-class TriangularImpact(Impact):
+class TriangularRows(ConstantImpact[Matrix]):
+    """The free elements are independent normals, with mean zero and `variances`."""
+
     unit_determinant = True
 
-    def __init__(self, panel: Panel, prior: TriangularPrior) -> None:
-        super().__init__(panel)
+    def __init__(self, panel: Panel, prior: TriangularPrior, layout: Layout[Matrix]) -> None:
+        super().__init__(panel, layout)
         self.base_variances = prior.variance * prior.triangular_variances(panel)
-        self.stored = {"impact": ("shock", "variable")}
 
-    def variances(self, state: State) -> Array:
+    def variances(self, own: Matrix) -> Array:
         return self.base_variances
 
-    def start(self, rng: Generator) -> State:
-        return {"impact": np.eye(self.panel.size)}
-
-    def draw_prior(self, rng: Generator) -> State:
-        free = np.tril(rng.normal(0.0, np.sqrt(self.base_variances)), -1)
-        return {"impact": np.eye(self.panel.size) + free}
-
-    def matrix(self, state: State) -> Array:
-        return state["impact"][:, :, None]
-
-    def draw(self, state: State, precision: Array, rng: Generator) -> None:
-        grams = weighted_grams(state["residuals"], precision)
-        variances = 1.0 / (1.0 / self.variances(state) + self.floor_precisions(precision))
-        draw_triangular_rows(rng, grams, variances, state["impact"])
-
-    def matrices(self, draws: Draws, dates: Dates = ALL) -> Array:
-        return draws["impact"][:, None]
+    def draw(
+        self, own: Matrix, residuals: Array, precision: Array, relaxation: float, rng: Generator
+    ) -> Rates:
+        """Row i is a weighted regression of residual i on the earlier ones, so it is normal."""
+        variances = 1.0 / (1.0 / self.variances(own) + self.floor_precisions(precision))
+        draw_triangular_rows(rng, weighted_grams(residuals, precision), variances, own.matrix)
+        return {}
 
     def parameters(self) -> dict[str, View]:
         panel = self.panel
@@ -62,3 +56,15 @@ class TriangularImpact(Impact):
                 lambda draws: below_diagonal_in_own_units(panel, draws["impact"]),
             )
         }
+
+
+class TriangularImpact(TriangularRows[MatrixState]):
+    def __init__(self, panel: Panel, prior: TriangularPrior) -> None:
+        super().__init__(panel, prior, Layout(MatrixState))
+
+    def start(self, rng: Generator) -> MatrixState:
+        return MatrixState(np.eye(self.panel.size))
+
+    def draw_prior(self, rng: Generator) -> MatrixState:
+        free = np.tril(rng.normal(0.0, np.sqrt(self.base_variances)), -1)
+        return MatrixState(np.eye(self.panel.size) + free)

@@ -5,16 +5,12 @@ from numpy.random import Generator
 from pydantic import Field, PositiveFloat
 
 from svcli.arrays import Array
-from svcli.parts.base import (
-    ALL,
-    Dates,
-    Draws,
-    Impact,
-    State,
-    View,
-)
+from svcli.parts.base import Rates
+from svcli.parts.covariance.impact import ConstantImpact, MatrixState
+from svcli.parts.draws import Draws, View
 from svcli.parts.drift.kernels.covariance import draw_wishart_root
 from svcli.parts.panel import Panel
+from svcli.parts.state import Layout
 from svcli.spec.section import Section
 
 
@@ -25,7 +21,7 @@ class CovariancePrior(Section):
     scale: PositiveFloat = Field(1.0, description="Its mean, in AR(4) residual variances.")
 
 
-class ConstantCovariance(Impact):
+class WishartImpact(ConstantImpact[MatrixState]):
     """B0 is the inverse of the covariance's Cholesky factor, and the shocks have variance one.
 
     With `diagonal` the variances are independent, each with the marginal prior that it has without.
@@ -34,36 +30,40 @@ class ConstantCovariance(Impact):
     shocks_have_units = False
 
     def __init__(self, panel: Panel, prior: CovariancePrior, diagonal: bool = False) -> None:
-        super().__init__(panel)
-        self.diagonal = diagonal
+        super().__init__(panel, Layout(MatrixState))
+        self.diagonal, self.shares_scales = diagonal, not diagonal
         self.degrees = (1 if diagonal else panel.size) + 1.0 + prior.weight
         self.scale = np.diag(prior.weight * prior.scale * panel.ar_variances)
-        self.stored = {"impact": ("shock", "variable")}
 
-    def _drawn(self, scale: Array, degrees: float, rng: Generator) -> State:
+    def _drawn(self, scale: Array, degrees: float, rng: Generator) -> MatrixState:
         if self.diagonal:
             precisions = rng.chisquare(degrees, len(scale)) / np.diag(scale)
-            return {"impact": np.diag(np.sqrt(precisions))}
-        return {"impact": np.tril(np.linalg.inv(draw_wishart_root(rng, scale, degrees)))}
+            return MatrixState(np.diag(np.sqrt(precisions)))
+        return MatrixState(np.tril(np.linalg.inv(draw_wishart_root(rng, scale, degrees))))
 
-    def start(self, rng: Generator) -> State:
+    def start(self, rng: Generator) -> MatrixState:
         variances = self.panel.ar_variances * rng.uniform(0.5, 2.0, self.panel.size)
-        return {"impact": np.diag(variances**-0.5)}
+        return MatrixState(np.diag(variances**-0.5))
 
-    def draw_prior(self, rng: Generator) -> State:
+    def draw_prior(self, rng: Generator) -> MatrixState:
         return self._drawn(self.scale.copy(), self.degrees, rng)
 
-    def matrix(self, state: State) -> Array:
-        return state["impact"][:, :, None]
+    def draw(
+        self,
+        own: MatrixState,
+        residuals: Array,
+        precision: Array,
+        relaxation: float,
+        rng: Generator,
+    ) -> Rates:
+        """Inverse-Wishart: the weighted residuals' sum of squares adds to the prior's scale.
 
-    def draw(self, state: State, precision: Array, rng: Generator) -> None:
-        """The rows of `precision` must be equal, unless the covariance is diagonal."""
-        weighted = state["residuals"] * np.sqrt(precision)
+        The rows of `precision` must be equal, unless the covariance is diagonal.
+        """
+        weighted = residuals * np.sqrt(precision)
         scale = self.scale + weighted @ weighted.T
-        state |= self._drawn(scale, self.degrees + self.panel.periods, rng)
-
-    def matrices(self, draws: Draws, dates: Dates = ALL) -> Array:
-        return draws["impact"][:, None]
+        own.matrix = self._drawn(scale, self.degrees + self.panel.periods, rng).matrix
+        return {}
 
     def parameters(self) -> dict[str, View]:
         names, size = self.panel.names, self.panel.size

@@ -16,8 +16,9 @@ from pydantic import Field, PositiveFloat
 from svcli.arrays import Array
 from svcli.errors import InputError
 from svcli.numerics.random.scalar_draws import draw_truncated_normal
-from svcli.parts.base import ALL, Dates, Draws, State, View, path_at
+from svcli.parts.draws import ALL, Dates, Draws, View, path_at
 from svcli.parts.drift.kernels.covariance import draw_wishart_root
+from svcli.parts.state import Arrays, Layout, slot
 from svcli.spec.section import Section
 
 
@@ -63,6 +64,15 @@ class Block:
         return self.whitener.T @ self.whitener, inverse.T @ inverse
 
 
+@dataclass
+class DriftState:
+    level: Array = slot("{name}_start", "{name}_state")  # x_0
+    factors: Array = slot("{name}_factors", "{name}_factor", "date")  # f
+    root: Array = slot("{name}_root", "{name}_factor", "{name}_innovation")  # of Q
+    loadings: Array = slot("{name}_loadings", "{name}_state", "{name}_factor")  # L
+    persistence: Array = slot("{name}_persistence", "{name}_factor")
+
+
 def signed(vectors: Array) -> Array:
     """Columns with their largest element positive."""
     largest = vectors[np.abs(vectors).argmax(axis=0), np.arange(vectors.shape[1])]
@@ -79,10 +89,9 @@ def _leading_directions(shapes: Sequence[Array], rank: int) -> list[Array]:
 
 
 class Drift:
-    """The prior, the keys of the state, and the paths. A part draws it under its likelihood.
+    """The prior, the state's layout, and the paths. A part draws it under its likelihood.
 
-    The keys are `name` with _start (x_0), _factors (f), _root (of Q), _loadings (L) and
-    _persistence, where they apply. Factors with one Q share a persistence unless `separate`.
+    Factors with one Q share a persistence unless `separate`.
     `directions` replaces the eigenvectors of a single block.
     """
 
@@ -99,7 +108,7 @@ class Drift:
         separate: bool = False,
         directions: Array | None = None,
     ) -> None:
-        self.labels, self.periods, self.prior = labels, periods, prior
+        self.name, self.labels, self.periods, self.prior = name, labels, periods, prior
         if rank is not None and not 1 <= rank <= len(labels):
             raise InputError(
                 f"The `rank` of the {name} states is {rank}, but there are {len(labels)} of them. "
@@ -110,20 +119,20 @@ class Drift:
         self.reverts = states == "ar1"
         self.separate = separate and self.reverts
         self.blocks = self._build_blocks(blocks, directions)
-        own = [block.factors for block in self.blocks if block.basis.shape[1]]
-        self.groups = [slice(0, self.rank)] if self.estimated else own
+        shared = [block.factors for block in self.blocks if block.basis.shape[1]]
+        self.groups = [slice(0, self.rank)] if self.estimated else shared
 
-        self.level, self.factors, self.root = f"{name}_start", f"{name}_factors", f"{name}_root"
-        self.loadings, self.persistence = f"{name}_loadings", f"{name}_persistence"
-        state, factor, shock = f"{name}_state", f"{name}_factor", f"{name}_innovation"
         numbers = [str(k + 1) for k in range(self.rank)] if self.reduced else labels
-        self.coordinates = {state: labels, factor: numbers, shock: numbers}
-        self.stored: dict[str, tuple[str, ...]] = {self.level: (state,)}
-        self.stored[self.factors] = ("date", factor)
-        self.stored |= {} if self.estimated else {self.root: (factor, shock)}
-        self.stored |= {self.loadings: (state, factor)} if self.reduced else {}
-        self.stored |= {self.persistence: (factor,)} if self.reverts else {}
-        self._factor_labels, self._ones = numbers, np.ones(self.rank)
+        self.coordinates = {
+            f"{name}_state": labels,
+            f"{name}_factor": numbers,
+            f"{name}_innovation": numbers,
+        }
+        self._factor_labels = numbers
+        constants: Arrays = {} if self.reverts else {"persistence": np.ones(self.rank)}
+        constants |= {"root": np.eye(self.rank)} if self.estimated else {}
+        constants |= {} if self.reduced else {"loadings": self.basis}
+        self.layout = Layout(DriftState, (), constants, name=name)
 
     def _build_blocks(self, priors: Sequence[BlockPrior], directions: Array | None) -> list[Block]:
         shapes = [self.prior.drift**2 * prior.shape for prior in priors]
@@ -156,7 +165,7 @@ class Drift:
 
     # One state
 
-    def _new_state(self, rng: Generator, typical: bool) -> State:
+    def _new_state(self, rng: Generator, typical: bool) -> DriftState:
         """A draw of the prior; if `typical`, with x_0 at its mean and Q away from its tails."""
         level, root = np.empty(len(self.labels)), np.eye(self.rank)
         loadings = np.empty((len(level), self.rank)) if self.estimated else self.basis.copy()
@@ -171,7 +180,7 @@ class Drift:
             elif block.scale_root.size:
                 scale = block.scale_root @ block.scale_root.T
                 root[block.factors, block.factors] = draw_wishart_root(rng, scale, block.degrees)
-        persistence = self._ones.copy()
+        persistence = np.ones(self.rank)
         if self.reverts:
             mean, sd = self.prior.persistence_mean, self.prior.persistence_sd
             for members in self._sharing():
@@ -179,44 +188,40 @@ class Drift:
         factors = root @ rng.standard_normal((self.rank, self.periods))
         for t in range(1, self.periods):
             factors[:, t] += persistence * factors[:, t - 1]
-        state = {self.level: level, self.factors: factors, self.root: root}
-        state |= {self.loadings: loadings, self.persistence: persistence}
-        return {key: state[key] for key in self.stored}
+        return DriftState(level, factors, root, loadings, persistence)
 
-    def start(self, rng: Generator) -> State:
+    def start(self, rng: Generator) -> DriftState:
         return self._new_state(rng, typical=True)
 
-    def draw_prior(self, rng: Generator) -> State:
+    def draw_prior(self, rng: Generator) -> DriftState:
         return self._new_state(rng, typical=False)
 
-    def path(self, state: State) -> Array:
+    def path(self, own: DriftState) -> Array:
         """x, (states, T)."""
-        moves = state[self.loadings] @ state[self.factors] if self.reduced else state[self.factors]
-        return np.asarray(moves + state[self.level][:, None])
+        moves = own.loadings @ own.factors if self.reduced else own.factors
+        return np.asarray(moves + own.level[:, None])
 
-    def persistence_of(self, state: State) -> Array:
-        return state.get(self.persistence, self._ones)
-
-    def take_roots(self, state: State) -> list[Array]:
+    def take_roots(self, own: DriftState) -> list[Array]:
         """Each block's root of Q, to be drawn in place and handed to `put_roots`."""
-        return [state[self.root][block.factors, block.factors].copy() for block in self.blocks]
+        return [own.root[block.factors, block.factors].copy() for block in self.blocks]
 
-    def put_roots(self, state: State, roots: Sequence[Array]) -> None:
+    def put_roots(self, own: DriftState, roots: Sequence[Array]) -> None:
         """Also resets L: a state from another window has that window's eigenvectors."""
-        state[self.root] = np.zeros((self.rank, self.rank))
+        own.root = np.zeros((self.rank, self.rank))
         for block, root in zip(self.blocks, roots, strict=True):
-            state[self.root][block.factors, block.factors] = root
+            own.root[block.factors, block.factors] = root
         if self.reduced:
-            state[self.loadings] = self.basis.copy()
+            own.loadings = self.basis.copy()
 
     def _sharing(self) -> list[slice]:
         return [slice(k, k + 1) for k in range(self.rank)] if self.separate else self.groups
 
-    def draw_persistence(self, state: State, rng: Generator) -> None:
+    def draw_persistence(self, own: DriftState, rng: Generator) -> None:
+        """Given f and Q, each is normal, cut to (-1, 1): a regression of f_t on f_{t-1}."""
         if not self.reverts:
             return
-        factors, persistence = state[self.factors], state[self.persistence]
-        inverse = np.eye(self.rank) if self.estimated else np.linalg.inv(state[self.root])
+        factors, persistence = own.factors, own.persistence
+        inverse = np.linalg.inv(own.root)
         weights, past = inverse.T @ inverse, factors[:, :-1]
         squares = weights * (past @ past.T)
         products = (weights * (past @ factors[:, 1:].T)).sum(axis=1)
@@ -230,31 +235,40 @@ class Drift:
 
     # Batches of stored draws
 
+    def _key(self, name: str) -> str:
+        return self.layout.slots[name].key
+
     def _from_factors(self, draws: Draws, factors: Array) -> Array:
-        moves = factors @ draws[self.loadings].swapaxes(1, 2) if self.reduced else factors
-        return np.asarray(moves + draws[self.level][:, None])
+        moves = factors @ draws[self._key("loadings")].swapaxes(1, 2) if self.reduced else factors
+        return np.asarray(moves + draws[self._key("level")][:, None])
 
     def values(self, draws: Draws, dates: Dates = ALL) -> Array:
         """x, (D, dates, states)."""
-        return self._from_factors(draws, path_at(draws, self.factors, dates))
+        return self._from_factors(draws, path_at(draws, self._key("factors"), dates))
 
     def average(self, draws: Draws) -> Array:
         """x's mean over the dates, (D, states)."""
-        return self._from_factors(draws, draws[self.factors].mean(axis=1, keepdims=True))[:, 0]
+        return self._from_factors(draws, draws[self._key("factors")].mean(axis=1, keepdims=True))[
+            :, 0
+        ]
 
     def innovation_root(self, draws: Draws) -> Array:
         """A root of the covariance of x's innovations, (D, states, rank)."""
         if self.estimated:
-            return draws[self.loadings]
-        return draws[self.loadings] @ draws[self.root] if self.reduced else draws[self.root]
+            return draws[self._key("loadings")]
+        return (
+            draws[self._key("loadings")] @ draws[self._key("root")]
+            if self.reduced
+            else draws[self._key("root")]
+        )
 
     def forward(self, draws: Draws, horizon: int, rng: Generator) -> Array:
         """x simulated past the sample, (D, H, states)."""
-        last = path_at(draws, self.factors, slice(-1, None))[:, 0]
+        last = path_at(draws, self._key("factors"), slice(-1, None))[:, 0]
         factors = rng.standard_normal((len(last), horizon, self.rank))
         if not self.estimated:
-            factors = factors @ draws[self.root].swapaxes(1, 2)
-        persistence = draws[self.persistence] if self.reverts else 1.0
+            factors = factors @ draws[self._key("root")].swapaxes(1, 2)
+        persistence = draws[self._key("persistence")] if self.reverts else 1.0
         for step in range(horizon):
             factors[:, step] += persistence * last
             last = factors[:, step]
@@ -266,4 +280,4 @@ class Drift:
         names = [self._factor_labels[members] for members in sharing]
         labels = [own[0] if len(own) == 1 else f"{own[0]}..{own[-1]}" for own in names]
         first = [members.start for members in sharing]
-        return View(labels, lambda draws: draws[self.persistence][:, first])
+        return View(labels, lambda draws: draws[self._key("persistence")][:, first])

@@ -7,7 +7,9 @@ from numpy.random import Generator
 
 from svcli.arrays import Array
 from svcli.numerics.linalg.stability import spectral_radius
-from svcli.parts.base import ALL, Draws, Mean
+from svcli.parts.draws import ALL, Draws
+from svcli.parts.mean.base import Mean
+from svcli.parts.state import Own
 
 _SIMULATED_ROOT = 0.9
 
@@ -18,7 +20,7 @@ def damping(lags: Array) -> Array:
     return np.asarray(factor ** np.arange(1, lags.shape[1] // len(lags) + 1))
 
 
-class ConstantMean(Mean):
+class ConstantMean(Mean[Own]):
     exogenous_columns: slice  # of the stored `coefficients`
 
     @abstractmethod

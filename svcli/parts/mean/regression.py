@@ -10,14 +10,11 @@ from numpy.random import Generator
 from svcli.arrays import Array
 from svcli.numerics.simd.lanes import padded_length, padded_rows
 from svcli.numerics.simd.tiles import combine, padded, rows_of, triple_products
-from svcli.parts.base import State, apply_impact
+from svcli.parts.base import Rates
 from svcli.parts.mean.kernels.regression import Design, draw_coefficients, largest_block, try_change
-from svcli.parts.priors.shrinkage import Shrinkage
-
-# The state's key for the overshoot of `draw_relaxed_step`. It is zero early in the warm-up: far
-# from the posterior, B0 would fit itself to the error that an overshoot leaves, and hold it there.
-OVERSHOOT = "overshoot"
-USUAL_OVERSHOOT = 0.6
+from svcli.parts.priors.coefficients import RegressionPrior
+from svcli.parts.priors.shrinkage import ShrinkageState
+from svcli.parts.whitening import Whitening, apply_impact
 
 Allowed = Callable[[Array], bool]
 
@@ -69,35 +66,42 @@ def _undone_unless(allowed: Allowed | None, deviations: Array, *others: Array) -
 
 
 def draw_regression(
-    state: State,
+    own: ShrinkageState,
     deviations: Array,
     design: Design,
-    shrinkage: Shrinkage,
-    impact: Array,
-    precision: Array,
+    prior: RegressionPrior,
+    given: Whitening,
     shocks: Array,
+    relaxation: float,
     rng: Generator,
     allowed: Allowed | None = None,
-) -> None:
-    """Coefficients, then their prior variances; shapes as in `draw_coefficients`.
+) -> Rates:
+    """Coefficients, then their prior variances (Chan, Koop and Yu, appendix B, step 2).
 
-    `deviations` (n, k), the coefficients less their prior mean, changes in place.
-    The prior is cut to the deviations that are `allowed`, if that is given.
+    Given the other equations, equation i's coefficients are normal with the precision
+    X' diag(w_i) X + inverse(V_i), where w_it = sum_j B0_jit^2 precision_jt. Interweaving the global
+    variances is our addition.
+
+    `deviations` (n, k), the coefficients less their prior mean, changes in place; `shocks` are
+    (m, T). The prior is cut to the deviations that are `allowed`, if that is given.
     """
+    (impact, precision), shrinkage = given, prior.shrinkage
     weights = padded(apply_impact(np.square(impact).swapaxes(0, 1), precision), precision)
     information, impact = _information(design, weights), _padded_impact(impact, precision)
     precision, shocks = padded(precision, precision), padded(shocks, precision)
-    changing = deviations, shocks, state[shrinkage.key], state[shrinkage.local_key]
+    changing = deviations, shocks, own.overall, own.local
     gains = partial(try_change, design, impact, precision, shocks)
-    variances = shrinkage.variances(state)
+    variances = prior.variances(own)
     # A prior that is loose throughout needs its dense draw, whatever that costs.
     largest = largest_block(information, variances) if shrinkage.horseshoe else variances.shape[1]
     with _undone_unless(allowed, *changing):
         draw_coefficients(
             rng, design, impact, precision, weights, information, variances,
-            largest, float(state[OVERSHOOT]), deviations, shocks,
+            largest, relaxation, deviations, shocks,
         )  # fmt: skip
+    accepted = []
     for group in shrinkage.choose_groups(rng):
         with _undone_unless(allowed, *changing):
-            shrinkage.stretch(state, group, deviations, information, gains, rng)
-    shrinkage.draw(state, deviations, rng)
+            accepted.append(shrinkage.interweave(own, group, deviations, information, gains, rng))
+    shrinkage.draw(own, deviations, rng)
+    return {"shrinkage": sum(accepted) / len(accepted)} if accepted else {}

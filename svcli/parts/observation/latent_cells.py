@@ -9,31 +9,38 @@ from numpy.random import Generator
 from svcli.arrays import Array
 from svcli.data.dates import format_dates
 from svcli.data.sample import Sample
-from svcli.data.transforms import known_sums
 from svcli.errors import listing
 from svcli.numerics.linalg.banded import draw_banded_normal, solve_band_lower, solve_band_upper
-from svcli.parts.base import Draws, Part, State, View
+from svcli.parts.base import Part
+from svcli.parts.draws import Draws, View
+from svcli.parts.observation.constraints import Constraint
 from svcli.parts.observation.kernels.missing_cells import add_equations
 from svcli.parts.panel import Panel
+from svcli.parts.state import Layout, slot
+from svcli.parts.whitening import Whitening
 
 MISSING = "missing"
 
 
 @dataclass(frozen=True)
 class Equations:
-    """`residuals` (m, T) = `slopes` @ [y_t; y_{t-1}; ...] + the rest, with `impact` (m, m, T|1)."""
+    """`residuals` (m, T) are `slopes` (T|1, m, any) @ [y_t; y_{t-1}; ...] plus other terms."""
 
     slopes: Array
     residuals: Array
-    impact: Array
-    precision: Array
+    whitening: Whitening
 
 
-class Gaps(Part):
+@dataclass
+class CellState:
+    cells: Array = slot(MISSING, "cell")
+
+
+class LatentCells(Part[CellState]):
     """A cell among the initial rows has a normal prior with its series' mean and variance."""
 
-    def __init__(self, panel: Panel, sample: Sample) -> None:
-        super().__init__(panel)
+    def __init__(self, panel: Panel, sample: Sample, constraints: Sequence[Constraint]) -> None:
+        super().__init__(panel, Layout(CellState))
         self.rows, self.variables = (
             np.ascontiguousarray(axis) for axis in np.nonzero(panel.missing)
         )
@@ -47,20 +54,18 @@ class Gaps(Part):
         self._variance = panel.values.var(axis=0)[self.variables]
         reach = np.searchsorted(self.rows, self.rows + panel.lags, side="right")
         self.width = int((reach - np.arange(len(reach))).max())
-        self._weights, self._totals = self._restrictions(sample)
-        self.stored = {MISSING: ("cell",)}
+        self._weights, self._totals = self._on_cells(constraints)
         self.coordinates = {"cell": self.labels}
 
-    def _restrictions(self, sample: Sample) -> tuple[Array, Array]:
-        """What the observed levels say of sums of missing changes, in the panel's units."""
-        panel, sums = self.panel, known_sums(sample)
-        weights, totals = np.zeros((len(sums), len(self.rows))), np.zeros(len(sums))
-        for number, (written, rows, factors, total) in enumerate(sums):
-            i = int(np.flatnonzero(panel.order == written)[0])
+    def _on_cells(self, constraints: Sequence[Constraint]) -> tuple[Array, Array]:
+        """Their weights (constraints, cells), and their totals less the observed values' part."""
+        panel, count = self.panel, len(constraints)
+        weights, totals = np.zeros((count, len(self.rows))), np.zeros(count)
+        for number, each in enumerate(constraints):
+            i, rows = each.variable, each.rows
             blank = panel.missing[rows, i]
-            total = (total - factors.sum() * panel.center[i]) / panel.scale[i]
-            totals[number] = total - factors[~blank] @ panel.values[rows[~blank], i]
-            weights[number, (self.variables == i) & np.isin(self.rows, rows)] = factors[blank]
+            totals[number] = each.total - each.weights[~blank] @ panel.values[rows[~blank], i]
+            weights[number, (self.variables == i) & np.isin(self.rows, rows)] = each.weights[blank]
         return weights, totals
 
     def notice(self) -> str:
@@ -77,7 +82,7 @@ class Gaps(Part):
         cells = "; ".join(f"{', '.join(names)} at {dates}" for dates, names in where.items())
         return f"{len(self.rows)} missing cells are drawn with the parameters: {cells}."
 
-    def start(self, rng: Generator) -> State:
+    def start(self, rng: Generator) -> CellState:
         values = self.panel.values
         for i in np.unique(self.variables):
             seen = np.flatnonzero(~self.panel.missing[:, i])
@@ -85,17 +90,17 @@ class Gaps(Part):
             values[:, i] = np.interp(np.arange(len(values)), seen, values[seen, i])
         return self.read(values)
 
-    def draw_prior(self, rng: Generator) -> State:
+    def draw_prior(self, rng: Generator) -> CellState:
         """For the initial rows. The others are simulated with the data."""
-        return {MISSING: rng.normal(self._mean, np.sqrt(self._variance))}
+        return CellState(rng.normal(self._mean, np.sqrt(self._variance)))
 
-    def read(self, values: Array) -> State:
-        return {MISSING: values[self.rows, self.variables]}
+    def read(self, values: Array) -> CellState:
+        return CellState(values[self.rows, self.variables])
 
-    def fill(self, state: State) -> None:
+    def fill(self, own: CellState) -> None:
         """Put the state's cells into the panel."""
-        if not np.array_equal(self.panel.values[self.rows, self.variables], state[MISSING]):
-            self.panel.replace(self.filled({MISSING: state[MISSING][None]})[0])
+        if not np.array_equal(self.panel.values[self.rows, self.variables], own.cells):
+            self.panel.replace(self.filled({MISSING: own.cells[None]})[0])
 
     def filled(self, draws: Draws) -> Array:
         """The panel with each draw's cells, (D, rows, n)."""
@@ -103,16 +108,21 @@ class Gaps(Part):
         values[:, self.rows, self.variables] = draws[MISSING]
         return values
 
-    def draw(self, state: State, equations: Sequence[Equations], rng: Generator) -> None:
-        """The caller refreshes what depends on the data."""
-        cells, size = state[MISSING], self.panel.size
+    def draw(self, own: CellState, equations: Sequence[Equations], rng: Generator) -> None:
+        """All cells at once: they are normal, with a precision that is banded by date.
+
+        A free draw is then moved onto the constraints along its covariance, which is exact. The
+        caller refreshes what depends on the data.
+        """
+        cells, size = own.cells, self.panel.size
         band = np.zeros((len(cells), self.width))
         band[:, -1] = self._initial / self._variance
         change = band[:, -1] * (self._mean - cells)
         for each in equations:
-            slopes = each.slopes.T.reshape(-1, size, len(each.slopes)).swapaxes(0, 1).copy()
+            by_lag = each.slopes.reshape(*each.slopes.shape[:2], -1, size)
+            slopes = by_lag.transpose(0, 3, 2, 1).copy()
             add_equations(
-                self.rows - self.panel.first, self.variables, slopes, each.impact, each.precision,
+                self.rows - self.panel.first, self.variables, slopes, *each.whitening,
                 each.residuals, band, change,
             )  # fmt: skip
         draw_banded_normal(rng, band, change)
@@ -124,7 +134,7 @@ class Gaps(Part):
                 solve_band_upper(band, row)
             misses = self._totals - self._weights @ cells
             cells += np.linalg.solve(covariances @ self._weights.T, misses) @ covariances
-        state[MISSING] = cells
+        own.cells = cells
 
     def parameters(self) -> dict[str, View]:
         scale, center = self.panel.scale[self.variables], self.panel.center[self.variables]

@@ -1,6 +1,7 @@
 """Independent stationary AR(1) log-variances (Chan, Koop and Yu, equation 3)."""
 
-from typing import Literal, Self
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.random import Generator
@@ -8,15 +9,18 @@ from pydantic import Field, PositiveFloat, model_validator
 
 from svcli.arrays import Array
 from svcli.numerics.random.scalar_draws import draw_truncated_normal
-from svcli.parts.base import ALL, Dates, Draws, State, View, Volatility, path_at
+from svcli.parts.base import Rates
+from svcli.parts.draws import ALL, Dates, Draws, View, path_at
 from svcli.parts.panel import Panel
 from svcli.parts.priors.units import FlooredPrior
+from svcli.parts.state import Layout, slot
+from svcli.parts.volatility.base import Volatility
 from svcli.parts.volatility.kernels.ar1_parameters import Ar1Prior, draw_ar1_parameters, level_terms
 from svcli.parts.volatility.kernels.ar1_paths import move_paths
 from svcli.parts.volatility.kernels.mixture import draw_mixture_paths
 
 _NOT_ZERO = 1e-30
-_STRETCHES = 3
+_INTERWEAVINGS = 3
 
 
 class Ar1VolatilityPrior(FlooredPrior):
@@ -49,86 +53,103 @@ class Ar1LevelPrior(Ar1VolatilityPrior):
     )
 
 
-class Ar1Volatility(Volatility):
+@dataclass
+class Ar1State:
+    paths: Array = slot("log_variance", "{shock}", "date")
+    persistence: Array = slot("persistence", "{shock}")
+    variance: Array = slot("volatility_variance", "{shock}")  # of the innovations
+    level: Array = slot("volatility_level", "{shock}")
+
+
+class LevelTerms(NamedTuple):
+    """Adding d to a path of `rows` changes its log density by -slope d - curvature d^2 / 2."""
+
+    rows: Array
+    curvature: Array
+    slope: Array
+
+
+class Ar1Volatility(Volatility[Ar1State]):
     """The mean is zero unless the prior has a `level_variance`.
 
     Only the shocks in `rows` (default: all) have a path; the others keep a variance of one.
     """
 
-    def __init__(self, panel: Panel, prior: Ar1VolatilityPrior, rows: Array | None = None) -> None:
-        super().__init__(panel)
-        self.prior = prior
-        self.rows = np.arange(panel.size) if rows is None else rows
+    def __init__(
+        self, panel: Panel, prior: Ar1VolatilityPrior, rows: Array | None = None, dim: str = "shock"
+    ) -> None:
         self.level_variance = prior.level_variance if isinstance(prior, Ar1LevelPrior) else 0.0
+        super().__init__(
+            panel, Layout(Ar1State, () if self.level_variance else ["level"], shock=dim)
+        )
+        self.prior, self.floor, self.dim = prior, prior.floor_variances(panel), dim
+        self.rows = np.arange(panel.size) if rows is None else rows
         self.level_mean = np.log(panel.ar_variances) * bool(self.level_variance)
-        self.stored = {
-            "log_variance": ("date", "shock"),
-            "persistence": ("shock",),
-            "volatility_variance": ("shock",),
-        }
-        if self.level_variance:
-            self.stored["volatility_level"] = ("shock",)
-        self.row_keys = tuple(self.stored)
 
-    def _state(self, persistence: Array, variance: Array, level: Array, rng: Generator) -> State:
+    def _state(self, persistence: Array, variance: Array, level: Array, rng: Generator) -> Ar1State:
         """A state with these parameters, and paths drawn from their law."""
         constant = ~np.isin(np.arange(self.panel.size), self.rows)
         persistence[constant] = variance[constant] = 0.0
         first = rng.normal(0.0, np.sqrt(variance / (1.0 - persistence**2)))
         rest = _simulate(first, persistence, variance, self.panel.periods - 1, rng)
-        return {
-            "log_variance": np.column_stack([first, rest.T]).copy() + level[:, None],
-            "persistence": persistence,
-            "volatility_variance": variance,
-            "volatility_level": level,
-        }
+        paths = np.column_stack([first, rest.T]).copy() + level[:, None]
+        return Ar1State(paths, persistence, variance, level)
 
-    def start(self, rng: Generator) -> State:
+    def start(self, rng: Generator) -> Ar1State:
         size = self.panel.size
         persistence = rng.uniform(0.6, 0.9, size) * self.prior.max_persistence
         return self._state(persistence, rng.uniform(0.02, 0.1, size), self.level_mean.copy(), rng)
 
-    def draw_prior(self, rng: Generator) -> State:
+    def draw_prior(self, rng: Generator) -> Ar1State:
         mean, sd, bound, shape, scale = self.prior.numbers()
         size = self.panel.size
         persistence = [draw_truncated_normal(rng, mean, sd, -bound, bound) for _ in range(size)]
         level = rng.normal(self.level_mean, np.sqrt(self.level_variance))
         return self._state(np.array(persistence), scale / rng.gamma(shape, size=size), level, rng)
 
-    def log_variance(self, state: State) -> Array:
-        return state["log_variance"]
+    def state_log_variances(self, own: Ar1State) -> Array:
+        return own.paths
 
-    def level_terms(self, state: State) -> tuple[Array, Array]:
-        """How the density of the paths of `rows` changes with their level."""
-        keys = ("log_variance", "persistence", "volatility_variance")
-        return level_terms(*(state[key][self.rows] for key in keys))
+    def level_terms(self, own: Ar1State) -> LevelTerms:
+        known = (values[self.rows] for values in (own.paths, own.persistence, own.variance))
+        return LevelTerms(self.rows, *level_terms(*known))
 
-    def draw(self, state: State, squares: Array, rng: Generator) -> None:
-        rows, prior = self.rows, self.prior.numbers()
-        persistence, variance = state["persistence"][rows], state["volatility_variance"][rows]
-        paths, squares = state["log_variance"][rows], squares[rows]
+    def draw(self, own: Ar1State, squares: Array, rng: Generator) -> Rates:
+        """The paths by leapfrog steps, under the density -(h + square exp(-h)) / 2 at each date.
+
+        Chan, Koop and Yu (appendix B) use a mixture in its place, as `likelihood: mixture` does.
+        Given a path, its variance is inverse-gamma and its level normal; its persistence takes a
+        Metropolis step for the first date's density. We also interweave variance and path.
+        """
+        rates, rows, prior = {}, self.rows, self.prior.numbers()
+        persistence, variance = own.persistence[rows], own.variance[rows]
+        paths, squares = own.paths[rows], squares[rows]
         squares += self.prior.offset
         if self.level_variance:
-            level = state["volatility_level"][rows, None]
+            level = own.level[rows, None]
             paths -= level
             squares *= np.exp(-level)
         if self.prior.likelihood == "mixture":
             draw_mixture_paths(rng, np.log(squares + _NOT_ZERO), persistence, variance, paths)
         else:
-            move_paths(rng, squares, prior, True, _STRETCHES, persistence, variance, paths)
-        draw_ar1_parameters(rng, paths, prior, persistence, variance)
-        state["log_variance"][rows] = paths + level if self.level_variance else paths
-        state["persistence"][rows], state["volatility_variance"][rows] = persistence, variance
+            moves = move_paths(
+                rng, squares, prior, True, _INTERWEAVINGS, persistence, variance, paths
+            )
+            rates["volatility_paths"], rates["volatility_variance"] = moves
+        rates["persistence"] = draw_ar1_parameters(rng, paths, prior, persistence, variance)
+        own.paths[rows] = paths + level if self.level_variance else paths
+        own.persistence[rows], own.variance[rows] = persistence, variance
         if self.level_variance:
-            self._draw_level(state, rng)
+            self._draw_level(own, rng)
+        return rates
 
-    def _draw_level(self, state: State, rng: Generator) -> None:
-        curvature, slope = self.level_terms(state)
+    def _draw_level(self, own: Ar1State, rng: Generator) -> None:
+        _, curvature, slope = self.level_terms(own)
         precision = curvature + 1.0 / self.level_variance
         mean = (slope + self.level_mean[self.rows] / self.level_variance) / precision
-        state["volatility_level"][self.rows] = rng.normal(mean, precision**-0.5)
+        own.level[self.rows] = rng.normal(mean, precision**-0.5)
 
-    def log_variances(self, draws: Draws, dates: Dates = ALL) -> Array:
+    def drawn_log_variances(self, draws: Draws, dates: Dates = ALL) -> Array:
         return path_at(draws, "log_variance", dates)
 
     def forward(self, draws: Draws, horizon: int, rng: Generator) -> Array:

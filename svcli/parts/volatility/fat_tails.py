@@ -6,6 +6,7 @@ The state holds the squared scales. With a constant covariance a date has one fo
 import math
 from abc import abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -13,8 +14,10 @@ from numpy.random import Generator
 
 from svcli.arrays import Array
 from svcli.data.dates import PERIODS_A_YEAR
-from svcli.parts.base import Draws, Part, State, View, stored_view
+from svcli.parts.base import Part, Rates
+from svcli.parts.draws import Draws, View, stored_view
 from svcli.parts.panel import Panel
+from svcli.parts.state import Layout, slot
 from svcli.parts.volatility.kernels.outliers import draw_outlier_scales
 from svcli.spec.schema import ErrorLaw
 
@@ -27,20 +30,24 @@ _log_gamma = np.vectorize(math.lgamma)
 _YEARS_BETWEEN, _YEARS_OF_PRIOR = 4.0, 10.0  # Carriero, Clark, Marcellino and Mertens (2024)
 
 
-class FatTails(Part):
+@dataclass
+class TailState:
+    squared_scales: Array = slot(SCALES, "{shock}", "date")
+    parameter: Array = slot("{parameter}", "{shock}")  # of their law
+
+
+class FatTails(Part[TailState]):
     key: str  # of the law's parameter
     nearly_normal: float  # a value of it
 
-    def __init__(self, panel: Panel, law: ErrorLaw, frequency: str, dim: str) -> None:
+    def __init__(self, panel: Panel, law: ErrorLaw, dim: str) -> None:
         """`dim` is the dimension of the panel's shocks, or SHARED."""
-        super().__init__(panel)
+        super().__init__(panel, Layout(TailState, shock=dim, parameter=self.key))
         self.law = law
         self.shared = shared = dim == SHARED
         self.labels = ("all",) if shared else panel.names
         self.members = panel.size if shared else 1  # shocks to a scale
-        self.stored = {SCALES: ("date", dim), self.key: (dim,)}
         self.coordinates = {dim: self.labels}
-        self.row_keys = () if shared else tuple(self.stored)
 
     @abstractmethod
     def _prior(self, rng: Generator) -> Array:
@@ -55,33 +62,35 @@ class FatTails(Part):
         """The squared scales that have the same ranks in their law as `normals` (D, H, n|1)."""
 
     @abstractmethod
-    def draw_scales(self, state: State, squares: Array, rng: Generator) -> Array:
+    def draw_scales(self, own: TailState, squares: Array, rng: Generator) -> Array:
         """New squared scales, given the sum of squares that goes with each."""
 
     @abstractmethod
-    def draw_parameter(self, state: State, rng: Generator) -> None:
+    def draw_parameter(self, own: TailState, rng: Generator) -> Rates:
         """Given the scales."""
 
-    def _draw(self, state: State, squares: Array, rng: Generator) -> None:
-        state[SCALES] = self.draw_scales(state, squares, rng)
-        self.draw_parameter(state, rng)
+    def _draw(self, own: TailState, squares: Array, rng: Generator) -> Rates:
+        own.squared_scales = self.draw_scales(own, squares, rng)
+        return self.draw_parameter(own, rng)
 
-    def draw_prior(self, rng: Generator) -> State:
+    def draw_prior(self, rng: Generator) -> TailState:
         parameter = self._prior(rng)
         by_date = np.repeat(parameter[:, None], self.panel.periods, axis=1)
-        return {self.key: parameter, SCALES: self._simulate(by_date, rng)}
+        return TailState(self._simulate(by_date, rng), parameter)
 
-    def start(self, rng: Generator) -> State:
-        return self.draw_prior(rng) | {SCALES: np.ones((len(self.labels), self.panel.periods))}
+    def start(self, rng: Generator) -> TailState:
+        return TailState(
+            np.ones((len(self.labels), self.panel.periods)), self.draw_prior(rng).parameter
+        )
 
-    def adapt(self, state: State, sweep: int, warmup: int) -> None:
+    def adapt(self, own: TailState, sweep: int, warmup: int) -> None:
         """Scales stay near one at first, or they could take up the error of a variance's start."""
         if sweep < min(_HELD_SWEEPS, warmup // 10):
-            state[self.key] = np.full(len(self.labels), self.nearly_normal)
+            own.parameter = np.full(len(self.labels), self.nearly_normal)
 
-    def draw(self, state: State, squares: Array, rng: Generator) -> None:
+    def draw(self, own: TailState, squares: Array, rng: Generator) -> Rates:
         """Given the squared shocks (n, T) over their variances without the scales."""
-        self._draw(state, squares.sum(axis=0, keepdims=True) if self.shared else squares, rng)
+        return self._draw(own, squares.sum(axis=0, keepdims=True) if self.shared else squares, rng)
 
     def forward(self, draws: Draws, horizon: int, rng: Generator) -> Array:
         """Simulated squared scales, (D, H, n|1)."""
@@ -131,30 +140,36 @@ class StudentTails(FatTails):
         return np.asarray(np.exp(low + (rows - row) * (high - low)))
 
     def _move(
-        self, state: State, fit: Callable[[Array], Array], step: float, rng: Generator
-    ) -> None:
+        self, own: TailState, fit: Callable[[Array], Array], step: float, rng: Generator
+    ) -> Rates:
         """A Metropolis step in log(nu - 2), under the log-likelihood `fit`."""
-        degrees, ratio = state[self.key], rng.lognormal(0.0, step, len(self.labels))
+        degrees, ratio = own.parameter, rng.lognormal(0.0, step, len(self.labels))
         proposal = 2.0 + (degrees - 2.0) * ratio
         gain = fit(proposal) - fit(degrees)
         gain += self.law.shape * np.log(ratio) - self.law.rate * (proposal - degrees)
-        state[self.key] = np.where(-rng.standard_exponential(len(gain)) < gain, proposal, degrees)
+        accepted = -rng.standard_exponential(len(gain)) < gain
+        own.parameter = np.where(accepted, proposal, degrees)
+        return {self.key: float(accepted.mean())}
 
-    def draw_scales(self, state: State, squares: Array, rng: Generator) -> Array:
-        degrees = state[self.key]
+    def draw_scales(self, own: TailState, squares: Array, rng: Generator) -> Array:
+        """Each is inverse-gamma((nu + members) / 2, (nu + square) / 2)."""
+        degrees = own.parameter
         gammas = [rng.standard_gamma(0.5 * (nu + self.members), squares.shape[1]) for nu in degrees]
         return np.asarray(0.5 * (degrees[:, None] + squares) / gammas)
 
-    def draw_parameter(self, state: State, rng: Generator) -> None:
-        periods, total = self.panel.periods, (np.log(state[SCALES]) + 1 / state[SCALES]).sum(axis=1)
+    def draw_parameter(self, own: TailState, rng: Generator) -> Rates:
+        periods, total = (
+            self.panel.periods,
+            (np.log(own.squared_scales) + 1 / own.squared_scales).sum(axis=1),
+        )
 
         def fit(degrees: Array) -> Array:
             half = 0.5 * degrees
             return np.asarray(periods * (half * np.log(half) - _log_gamma(half)) - half * total)
 
-        self._move(state, fit, 4.0 / (periods + 10) ** 0.5, rng)
+        return self._move(own, fit, 4.0 / (periods + 10) ** 0.5, rng)
 
-    def _draw(self, state: State, squares: Array, rng: Generator) -> None:
+    def _draw(self, own: TailState, squares: Array, rng: Generator) -> Rates:
         """nu with the scales integrated out, which mixes far better."""
 
         def fit(degrees: Array) -> Array:
@@ -163,8 +178,9 @@ class StudentTails(FatTails):
             tails = np.log1p(squares / degrees[:, None]).sum(axis=1)
             return np.asarray(squares.shape[1] * each - half * tails)
 
-        self._move(state, fit, 0.6 / self.members**0.5, rng)
-        state[SCALES] = self.draw_scales(state, squares, rng)
+        rates = self._move(own, fit, 0.6 / self.members**0.5, rng)
+        own.squared_scales = self.draw_scales(own, squares, rng)
+        return rates
 
 
 class Outliers(FatTails):
@@ -172,8 +188,9 @@ class Outliers(FatTails):
 
     key, nearly_normal = "outlier_probability", 1e-8
 
-    def __init__(self, panel: Panel, law: ErrorLaw, frequency: str, dim: str) -> None:
-        super().__init__(panel, law, frequency, dim)
+    def __init__(self, panel: Panel, law: ErrorLaw, dim: str) -> None:
+        super().__init__(panel, law, dim)
+        frequency = panel.frequency
         mean = law.probability or 1.0 / (_YEARS_BETWEEN * PERIODS_A_YEAR[frequency])
         weight = law.weight or _YEARS_OF_PRIOR * PERIODS_A_YEAR[frequency]
         self._beta = mean * weight, (1.0 - mean) * weight
@@ -196,17 +213,17 @@ class Outliers(FatTails):
         scales.put(high, self._sizes[::-1][(rarity * (len(self._sizes) - 1)).astype(int)])
         return scales
 
-    def draw_scales(self, state: State, squares: Array, rng: Generator) -> Array:
-        return draw_outlier_scales(rng, squares, self.members, self._sizes, state[self.key])
+    def draw_scales(self, own: TailState, squares: Array, rng: Generator) -> Array:
+        return draw_outlier_scales(rng, squares, self.members, self._sizes, own.parameter)
 
-    def draw_parameter(self, state: State, rng: Generator) -> None:
-        count = (state[SCALES] > 1.0).sum(axis=1)
-        state[self.key] = rng.beta(
-            self._beta[0] + count, self._beta[1] + self.panel.periods - count
-        )
+    def draw_parameter(self, own: TailState, rng: Generator) -> Rates:
+        """Beta, given the count of outliers."""
+        count = (own.squared_scales > 1.0).sum(axis=1)
+        own.parameter = rng.beta(self._beta[0] + count, self._beta[1] + self.panel.periods - count)
+        return {}
 
 
-def fat_tails(panel: Panel, law: ErrorLaw, frequency: str, dim: str) -> FatTails | None:
+def fat_tails(panel: Panel, law: ErrorLaw, dim: str) -> FatTails | None:
     if law.type == "normal":
         return None
-    return (Outliers if law.type == "outliers" else StudentTails)(panel, law, frequency, dim)
+    return (Outliers if law.type == "outliers" else StudentTails)(panel, law, dim)

@@ -5,14 +5,17 @@ from numpy.random import Generator
 from pydantic import Field, PositiveFloat
 
 from svcli.arrays import Array
-from svcli.parts.base import ALL, Dates, Draws, State, View, Volatility
-from svcli.parts.drift.states import BlockPrior, Drift, DriftPrior
+from svcli.parts.base import Rates, mean_rates
+from svcli.parts.draws import ALL, Dates, Draws, View
+from svcli.parts.drift.states import BlockPrior, Drift, DriftPrior, DriftState
 from svcli.parts.panel import Panel, lagged
 from svcli.parts.priors.units import FlooredPrior
 from svcli.parts.training import estimate
+from svcli.parts.volatility.base import Volatility
 from svcli.parts.volatility.kernels.walk_covariance import slow_cosines
 from svcli.parts.volatility.kernels.walk_paths import draw_walk_block, draw_walks, shift_levels
 
+_MOVES = ("volatility_paths", "volatility_levels", "volatility_columns", "volatility_covariance")
 _SMOOTHING = 0.05  # the share of the sample over which squared residuals are averaged
 
 
@@ -38,7 +41,7 @@ def _volatility_directions(panel: Panel) -> Array:
     return np.asarray(np.linalg.eigh(logs.T @ logs)[1][:, ::-1])
 
 
-class WalkVolatility(Volatility):
+class WalkVolatility(Volatility[DriftState]):
     """With `diagonal`, each log-variance is a block of its own, and `rank` does not apply."""
 
     def __init__(
@@ -51,58 +54,66 @@ class WalkVolatility(Volatility):
         subspace: str = "prior",
         states: str = "random-walk",
     ) -> None:
-        super().__init__(panel)
-        self.prior, self.diagonal = prior, diagonal
+        self.prior, self.diagonal, self.floor = prior, diagonal, prior.floor_variances(panel)
         mean = np.log(panel.ar_variances) if initial_mean is None else initial_mean
-        mean = np.log(np.maximum(np.exp(mean), prior.floor_variances(panel)))
+        mean = np.log(np.maximum(np.exp(mean), self.floor))
         blocks = [
-            BlockPrior(own, prior.initial_variance * np.eye(len(own)), np.eye(len(own)))
-            for own in np.split(mean, panel.size if diagonal else 1)
+            BlockPrior(each, prior.initial_variance * np.eye(len(each)), np.eye(len(each)))
+            for each in np.split(mean, panel.size if diagonal else 1)
         ]
         rank = None if diagonal else rank
         self.drift = Drift(
             "volatility", panel.names, panel.periods, prior, blocks, rank, subspace, states,
             directions=_volatility_directions(panel) if rank else None,
         )  # fmt: skip
-        self.stored, self.coordinates = self.drift.stored, self.drift.coordinates
+        super().__init__(panel, self.drift.layout)
+        self.coordinates = self.drift.coordinates
         self._cosines = slow_cosines(panel.periods)
 
-    def start(self, rng: Generator) -> State:
+    def start(self, rng: Generator) -> DriftState:
         """Near the whole sample's variances: a training sample's may be far from all later ones."""
-        drift = self.drift
-        state = drift.start(rng) | {drift.level: np.log(self.panel.ar_variances)}
-        state[drift.factors] /= max(np.abs(drift.path(state).T - state[drift.level]).max(), 1.0)
-        return state
+        own = self.drift.start(rng)
+        own.level = np.log(self.panel.ar_variances)
+        own.factors /= max(np.abs(self.drift.path(own).T - own.level).max(), 1.0)
+        return own
 
-    def draw_prior(self, rng: Generator) -> State:
+    def draw_prior(self, rng: Generator) -> DriftState:
         return self.drift.draw_prior(rng)
 
-    def log_variance(self, state: State) -> Array:
-        return self.drift.path(state)
+    def state_log_variances(self, own: DriftState) -> Array:
+        return self.drift.path(own)
 
-    def draw(self, state: State, squares: Array, rng: Generator) -> None:
+    def draw(self, own: DriftState, squares: Array, rng: Generator) -> Rates:
+        """Each date adds -(w + square exp(-w)) / 2 to the log density of its log-variance w.
+
+        Primiceri (2005) approximates that by a mixture. We move the paths by leapfrog steps,
+        draw Q from its inverse-Wishart given them, and interweave Q with them.
+        """
         drift, squares = self.drift, np.ascontiguousarray(squares + self.prior.offset)
         if drift.estimated:
-            self._draw_with_loadings(state, squares, rng)
+            rates = [self._draw_with_loadings(own, squares, rng)]
         else:
-            roots, persistence = drift.take_roots(state), drift.persistence_of(state)
+            roots, rates = drift.take_roots(own), []
             for block, root in zip(drift.blocks, roots, strict=True):
-                draw_walk_block(
+                found = draw_walk_block(
                     rng, squares[block.states], block.mean, self.prior.initial_variance,
-                    block.basis, block.scale_root, block.degrees, persistence[block.factors],
-                    self._cosines, state[drift.level][block.states], root,
-                    state[drift.factors][block.factors],
+                    block.basis, block.scale_root, block.degrees, own.persistence[block.factors],
+                    self._cosines, own.level[block.states], root, own.factors[block.factors],
                 )  # fmt: skip
-            drift.put_roots(state, roots)
-        drift.draw_persistence(state, rng)
+                rates.append(
+                    {move: rate for move, rate in zip(_MOVES, found, strict=True) if rate >= 0}
+                )
+            drift.put_roots(own, roots)
+        drift.draw_persistence(own, rng)
+        return mean_rates(rates)
 
-    def _draw_with_loadings(self, state: State, squares: Array, rng: Generator) -> None:
+    def _draw_with_loadings(self, own: DriftState, squares: Array, rng: Generator) -> Rates:
         """The paths; then each series' x_0 and loadings, by a Metropolis step of scoring."""
         drift, variance = self.drift, self.prior.initial_variance
-        level, loadings, factors = state[drift.level], state[drift.loadings], state[drift.factors]
-        mean, persistence = drift.blocks[0].mean, drift.persistence_of(state)[0]
-        draw_walks(rng, squares, mean, variance, loadings, persistence, level, factors)
-        shift_levels(rng, squares, mean, variance, loadings, level, factors)
+        level, loadings, factors = own.level, own.loadings, own.factors
+        mean, persistence = drift.blocks[0].mean, own.persistence[0]
+        walked = draw_walks(rng, squares, mean, variance, loadings, persistence, level, factors)
+        shifted = shift_levels(rng, squares, mean, variance, loadings, level, factors)
 
         design = np.vstack([np.ones(drift.periods), factors])
         prior_mean = np.column_stack([mean, np.zeros(loadings.shape)])
@@ -127,8 +138,13 @@ class WalkVolatility(Volatility):
         gain = new_density - density + 0.5 * (noise**2 - noise_back**2).sum(axis=1)
         moved = -rng.standard_exponential(len(rows)) < gain
         level[moved], loadings[moved] = proposal[moved, 0], proposal[moved, 1:]
+        return {
+            "volatility_paths": float(walked),
+            "volatility_levels": shifted,
+            "volatility_loadings": float(moved.mean()),
+        }
 
-    def log_variances(self, draws: Draws, dates: Dates = ALL) -> Array:
+    def drawn_log_variances(self, draws: Draws, dates: Dates = ALL) -> Array:
         return self.drift.values(draws, dates)
 
     def forward(self, draws: Draws, horizon: int, rng: Generator) -> Array:

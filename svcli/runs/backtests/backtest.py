@@ -14,13 +14,11 @@ from svcli.data.dates import format_date
 from svcli.data.sample import Sample
 from svcli.errors import InputError, RunError, listing, warn
 from svcli.models.core.model import Model
-from svcli.models.registry import build_model
-from svcli.parts.base import State
+from svcli.parts.state import Arrays
 from svcli.runs import checkpoint
 from svcli.runs.backtests.file import PENDING, Backtest, BacktestStore, lay_out, open_backtest
 from svcli.runs.backtests.origin import Outcome, Task, run_origin, window_model
 from svcli.runs.backtests.schedule import Schedule
-from svcli.runs.backtests.warm_start import time_axes
 from svcli.runs.chain import rehearse
 from svcli.runs.convergence import measure_mixing
 from svcli.runs.fit import fit
@@ -143,19 +141,15 @@ def _run_segments(
     """Keep `width` segments going, each an origin at a time."""
     sample, segments = model.sample, schedule.segments()
     positions = [at for segment in segments for at in segment]
-    axes: dict[str, int] = {}
-    if len(positions) > len(segments):  # from rows that every warm start may see
-        early = sample.window(schedule.first_row(schedule.first_origin), schedule.first_origin + 2)
-        axes = time_axes(build_model(model.spec, early))
     waiting = deque(enumerate(segments))
     running: dict[Future[Outcome], tuple[int, int]] = {}
     finished: SimpleQueue[Future[Outcome]] = SimpleQueue()
 
-    def send(number: int, at: int, states: list[State] | None) -> None:
+    def send(number: int, at: int, states: list[Arrays] | None) -> None:
         if at in segments[number]:
             origin = schedule.origins[at]
             known, actuals = schedule.known_at(sample, origin), schedule.actuals(sample, origin)
-            task = Task(model.spec, plan, schedule, origin, known, actuals, axes, states)
+            task = Task(model.spec, plan, schedule, origin, known, actuals, states)
             future = executor.submit(run_origin, task)
             running[future] = number, at
             future.add_done_callback(finished.put)

@@ -13,12 +13,13 @@ from svcli.arrays import Array
 from svcli.data.dates import format_dates
 from svcli.data.sample import Sample
 from svcli.errors import InputError, listing
-from svcli.parts.base import State
+from svcli.numerics.random.seeding import make_generator
+from svcli.parts.state import Arrays
 from svcli.runs import checkpoint
 from svcli.runs.backtests.origin import Outcome
 from svcli.runs.backtests.schedule import Schedule
 from svcli.runs.backtests.scoring import QUANTILES, RESULTS
-from svcli.runs.chain import Chain, make_generator
+from svcli.runs.chain import Chain
 from svcli.runs.hdf5 import Writer, add_array, add_dimension, open_for_reading, reserve_array
 from svcli.runs.inputs import read_sample, read_spec, write_inputs
 from svcli.runs.plan import Plan
@@ -128,7 +129,7 @@ class BacktestStore:
         self.status: Array = self.group["status"][:]
         self._slots = writer.file.get(_STATES)
 
-    def restart(self, number: int, segment: range) -> tuple[int, list[State] | None]:
+    def restart(self, number: int, segment: range) -> tuple[int, list[Arrays] | None]:
         """The position from which a segment goes on, and the states to start it with.
 
         Where the saved states are torn or behind, finished origins are made again to reach them.
@@ -159,7 +160,7 @@ class BacktestStore:
         self.group["status"][at] = self.status[at]
         self.writer.file.flush()
 
-    def save_states(self, number: int, at: int, states: list[State]) -> None:
+    def save_states(self, number: int, at: int, states: list[Arrays]) -> None:
         """A checkpoint's count holds the position. Each origin seeds its own generators."""
         for chain, state in enumerate(states):
             packed = checkpoint.pack(Chain(state, make_generator(0), at))

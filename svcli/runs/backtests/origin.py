@@ -1,6 +1,6 @@
 """One origin of a backtest: fit its window, forecast, score. This is what a worker runs."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,11 +11,13 @@ from svcli.data.sample import Sample
 from svcli.errors import InputError
 from svcli.models.core.model import Model
 from svcli.models.registry import build_model
-from svcli.parts.base import Draws, State
+from svcli.numerics.random.seeding import make_generator
+from svcli.parts.draws import Draws
+from svcli.parts.state import Arrays
 from svcli.runs.backtests import warm_start
 from svcli.runs.backtests.schedule import Schedule
 from svcli.runs.backtests.scoring import Scorer
-from svcli.runs.chain import FUTURES_STREAM, Chain, advance, make_generator
+from svcli.runs.chain import FUTURES_STREAM, Chain, advance
 from svcli.runs.plan import Plan
 from svcli.runs.workers.executors import one_blas_thread
 from svcli.spec.schema import Spec
@@ -32,14 +34,13 @@ class Task:
     origin: int
     known: Sample
     actuals: Array  # for scoring only
-    time_axes: Mapping[str, int]
-    states: list[State] | None  # each chain's at the origin before; None starts cold
+    states: list[Arrays] | None  # each chain's at the origin before; None starts cold
 
 
 @dataclass
 class Outcome:
     results: dict[str, Array] = field(default_factory=dict)
-    states: list[State] | None = None
+    states: list[Arrays] | None = None
     warm: bool = False
     failure: str | None = None
 
@@ -63,18 +64,19 @@ def _sample(model: Model, chain: Chain, plan: Plan, horizon: int) -> Iterator[Dr
         yield {k: v.astype(float) if v.dtype.kind == "f" else v for k, v in stretch.draws.items()}
 
 
-def _forecast(task: Task, model: Model, states: list[State] | None) -> Outcome:
+def _forecast(task: Task, model: Model, states: list[Arrays] | None) -> Outcome:
     schedule, sampler = task.schedule, task.spec.sampler
     horizon, reached = schedule.horizons[-1], []
     scorer = Scorer(model.panel, schedule.horizons, task.actuals)
     rng = make_generator(sampler.seed, FUTURES_STREAM, task.origin)
     for number in range(sampler.chains):
         source = make_generator(sampler.seed, number, task.origin)
-        chain, plan = Chain(model.start(source), source), task.plan
+        chain, plan = Chain(model.parts.pack(model.start(source)), source), task.plan
         if states:
             dropped = schedule.every if schedule.window else 0
-            chain.state = warm_start.carry(states[number], chain.state, task.time_axes, dropped)
-            model.refresh(chain.state)
+            carried = warm_start.carry(states[number], chain.state, model.parts.dated, dropped)
+            model.refresh(state := model.parts.unpack(carried))
+            chain.state = model.parts.pack(state)
             # As the end of a warm-up, so that what was tuned is refined and not begun again.
             plan = Plan.fixed(max(plan.tuning, schedule.rewarm), plan.draws, plan.thin)
             chain.sweeps = plan.warmup - schedule.rewarm

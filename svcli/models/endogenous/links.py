@@ -7,6 +7,8 @@ With d the inverse sds of the economic shocks, and uncertainty last,
 whose determinant is one.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field, PositiveFloat
@@ -22,11 +24,14 @@ from svcli.models.endogenous.kernels.simultaneous import (
     feature_moments,
 )
 from svcli.models.endogenous.observed_volatility import ObservedVolatility
-from svcli.parts.base import ALL, Dates, Draws, State, UnitDiagonalImpact, View, stored_view
+from svcli.parts.base import Part
+from svcli.parts.covariance.impact import MatrixState
 from svcli.parts.covariance.triangular_impact import TriangularImpact, TriangularPrior
+from svcli.parts.draws import View, stored_view
+from svcli.parts.state import Layout, slot
+from svcli.parts.volatility.ar1 import Ar1State
 from svcli.spec.section import Section
 
-_LINK_KEYS = ("impact", "effect", "feedback", "uncertainty_variance", "volatility_level")
 _SCALE_SHARE = 0.1
 
 
@@ -46,9 +51,16 @@ class UncertaintyPrior(Section):
     )
 
 
-def links_of(state: Draws) -> Links:
-    """The state's own arrays, which the kernels change in place."""
-    return Links(*(state[key] for key in _LINK_KEYS))
+@dataclass
+class LinkState:
+    impact: Array = slot("impact", "economic_shock", "economic")  # A
+    effect: Array = slot("effect", "economic")
+    feedback: Array = slot("feedback", "economic")
+    variance: Array = slot("uncertainty_variance", "uncertainty")  # of its own shock
+
+    def links(self, level: Array) -> Links:
+        """These very arrays, which the kernels change in place."""
+        return Links(self.impact, self.effect, self.feedback, self.variance, level)
 
 
 def economic_rows(impact: Array, effect: Array) -> Array:
@@ -56,7 +68,7 @@ def economic_rows(impact: Array, effect: Array) -> Array:
     return np.concatenate([impact, -impact @ effect[..., None]], axis=-1)
 
 
-class SimultaneousImpact(UnitDiagonalImpact):
+class SimultaneousLinks(Part[LinkState]):
     """`free` names those of `effect` and `feedback` that are not held at zero."""
 
     def __init__(
@@ -66,7 +78,7 @@ class SimultaneousImpact(UnitDiagonalImpact):
         prior: UncertaintyPrior,
         free: tuple[str, ...],
     ) -> None:
-        super().__init__(volatility.whole)
+        super().__init__(volatility.whole, Layout(LinkState))
         self.volatility, self.free = volatility, free
         self.triangle = TriangularImpact(volatility.panel, triangle)
         variances = self.panel.ar_variances
@@ -80,53 +92,42 @@ class SimultaneousImpact(UnitDiagonalImpact):
             volatility.level_variance,
             volatility.floor,
         )
-        self.stored = {
-            "impact": ("economic_shock", "economic"),
-            "effect": ("economic",),
-            "feedback": ("economic",),
-            "uncertainty_variance": ("uncertainty",),
-        }
         names = self.panel.names
         self.coordinates = {"economic_shock": names[:-1], "uncertainty": names[-1:]}
 
-    def _state(self, effect: Array, ratios: Array, variance: float) -> State:
-        return {
-            "effect": effect if "effect" in self.free else np.zeros(effect.size),
-            "feedback": ratios * np.sqrt(variance),
-            "uncertainty_variance": np.array([variance]),
-        }
+    def _state(
+        self, triangle: MatrixState, effect: Array, ratios: Array, variance: float
+    ) -> LinkState:
+        effect = effect if "effect" in self.free else np.zeros(effect.size)
+        return LinkState(triangle.matrix, effect, ratios * np.sqrt(variance), np.array([variance]))
 
-    def start(self, rng: Generator) -> State:
+    def start(self, rng: Generator) -> LinkState:
         size = self.panel.size - 1
         ratios = rng.normal(0.0, np.sqrt(min(self.prior.feedback_variance, 1.0 / size)), size)
         variance = self.panel.ar_variances[-1] / (1.0 + ratios @ ratios)
-        return self.triangle.start(rng) | self._state(np.zeros(size), ratios, variance)
+        return self._state(self.triangle.start(rng), np.zeros(size), ratios, variance)
 
-    def draw_prior(self, rng: Generator) -> State:
+    def draw_prior(self, rng: Generator) -> LinkState:
         prior = self.prior
         effect = rng.normal(0.0, np.sqrt(prior.effect_variances))
         ratios = rng.normal(0.0, np.sqrt(prior.feedback_variance), effect.size)
         variance = prior.scale / rng.gamma(prior.shape)
-        return self.triangle.draw_prior(rng) | self._state(effect, ratios, variance)
+        return self._state(self.triangle.draw_prior(rng), effect, ratios, variance)
 
-    def matrix(self, state: State) -> Array:
-        rows, size = economic_rows(state["impact"], state["effect"]), self.panel.size
-        if "feedback" not in self.free:
-            return np.vstack([rows, np.eye(size)[-1]])[:, :, None]
-        matrix = np.empty((size, size, self.panel.periods))
-        matrix[:-1] = rows[:, :, None]
-        matrix[-1] = (rows.T * -state["feedback"]) @ self.volatility.inverse_sd(state)
-        matrix[-1, -1] += 1.0
-        return matrix
+    def draw(
+        self,
+        own: LinkState,
+        volatility: Ar1State,
+        residuals: Array,
+        inverse_sd: Array,
+        rng: Generator,
+    ) -> None:
+        """A and the effect are each normal, and the feedback and variance normal-inverse-gamma.
 
-    def economic_shocks(self, state: State) -> Array:
-        """Not standardized, (n, T)."""
-        return np.asarray(economic_rows(state["impact"], state["effect"]) @ state["residuals"])
-
-    def draw(self, state: State, precision: Array, rng: Generator) -> None:
-        """Exact draws of each link, then moves along the ridge, which shift the log-variances."""
-        inverse_sd, links = np.sqrt(precision[:-1]), links_of(state)
-        moments = feature_moments(state["residuals"], inverse_sd)
+        We then slice-sample along the ridge between effect and feedback, which shifts the levels of
+        the `volatility`. `residuals` are (n + 1, T), and the economic shocks' `inverse_sd` (n, T).
+        """
+        links, moments = own.links(volatility.level), feature_moments(residuals, inverse_sd)
         if self.panel.size > 2:
             draw_impact(rng, moments, self.prior, links)
         if "effect" in self.free:
@@ -135,13 +136,7 @@ class SimultaneousImpact(UnitDiagonalImpact):
         if len(self.free) == 2:
             before = links.level.copy()
             slide(rng, moments, inverse_sd, self.prior, links)
-            state["log_variance"] += (links.level - before)[:, None]
-
-    def matrices(self, draws: Draws, dates: Dates = ALL) -> Array:
-        rows = economic_rows(draws["impact"], draws["effect"])
-        inverse_sd = 1.0 / self.volatility.economic_sds(draws, dates)
-        last = np.eye(self.panel.size)[-1] - (draws["feedback"][:, None] * inverse_sd) @ rows
-        return np.concatenate([rows[:, None].repeat(last.shape[1], 1), last[:, :, None]], axis=2)
+            volatility.paths += (links.level - before)[:, None]
 
     def parameters(self) -> dict[str, View]:
         names, scale = self.panel.names, self.panel.scale[:-1]

@@ -1,0 +1,118 @@
+"""Shocks identified by sign and zero restrictions."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from svcli.arrays import Array
+from svcli.errors import InputError
+from svcli.identification.kernels.rotations import draw_rotations
+from svcli.identification.scheme import Identified, ReducedForm, Scheme
+from svcli.models.core.system import System, propagate
+from svcli.numerics.random.seeding import make_generator
+from svcli.spec.document import Document
+from svcli.spec.restrictions import Restrictions
+
+_SIGNS = {"positive": 1, "negative": -1, "zero": 0}
+_STREAM = 1  # with the chain and the draw, unlike that of any chain
+
+
+class Signs(Scheme):
+    """Rotates the shocks of `base`, whose responses `example` shows, until the restrictions hold.
+
+    A rotation depends only on the seed, the draw and the date. `rows` finds a response by name,
+    and `sums` says how often each is summed for `cumulated`.
+    """
+
+    def __init__(
+        self,
+        base: Scheme,
+        example: System,
+        document: Document,
+        rows: Callable[[str], int],
+        sums: Array,
+        seed: int,
+    ) -> None:
+        super().__init__()
+        self.base, self.file = base, document.validate(Restrictions)
+        file, self.seed = self.file, seed if self.file.seed is None else self.file.seed
+        cells = []  # shock, response, sign, horizon, cumulations
+        for number, (shock, responses) in enumerate(file.shocks.items()):
+            for response, restrictions in responses.items():
+                try:
+                    row = rows(response)
+                except InputError as error:
+                    place = document.locate(("shocks", shock, response))
+                    raise InputError(f"{place}: {error}") from None
+                for each in restrictions:
+                    sign = _SIGNS[each.sign]
+                    horizons = each.horizons or (file.horizons if sign else (0,))
+                    times = sums[row] if each.cumulated else 0
+                    cells += [(number, row, sign, horizon, times) for horizon in horizons]
+        owners, self.rows, self.signs, self.horizons, self.sums = np.array(cells).T.copy()
+        zeros = np.bincount(owners, self.signs == 0)
+        self.turns = np.argsort(np.argsort(-zeros, kind="stable"))  # most zeros first
+        self.owners = self.turns[owners]
+        self._check(document.name, len(example.shocks), owners, zeros)
+        self.leading = [
+            np.flatnonzero((owners == j) & (self.signs != 0))[0] for j in range(len(zeros))
+        ]
+        self.example = replace(
+            example,
+            shocks=tuple(file.shocks),
+            remainder=np.empty(0),
+            remainder_name="other",
+            steady=False,
+        )
+        self.tried = self.found = 0  # rotations
+
+    def _check(self, path: str, size: int, owners: Array, zeros: Array) -> None:
+        for number, shock in enumerate(self.file.shocks):
+            if not self.signs[owners == number].any():
+                raise InputError(f"{path}: '{shock}' needs a sign, to say which way it points.")
+            if zeros[number] + self.turns[number] >= size:
+                raise InputError(
+                    f"{path}: there are too many shocks or zeros for {size} variables, at "
+                    f"'{shock}'. In order of their zeros, shock j may have at most {size} - j."
+                )
+
+    def _restricted_responses(self, base: System) -> Array:
+        """To the base shocks, (D, dates|1, restrictions, shocks)."""
+        count, dates, size, _ = base.lags.shape
+        lags = base.lags.reshape(count * dates, 1, size, -1)
+        impulses = np.broadcast_to(np.eye(size), (len(lags), 1, size, size))
+        states = propagate(lags, impulses, self.horizons.max() + 1).reshape(
+            count, dates, -1, size, size
+        )
+        summed = [states]
+        for _ in range(self.sums.max()):
+            summed.append(summed[-1].cumsum(axis=2))
+        held = np.stack(summed, axis=2)[:, :, self.sums, self.horizons]
+        return np.asarray((base.readout[:, None, self.rows, None] @ held)[..., 0, :] @ base.loading)
+
+    def identify(self, form: ReducedForm) -> Identified:
+        base = self.base.identify(form).system
+        rows = np.ascontiguousarray(self._restricted_responses(base))
+        rotations = np.full((*rows.shape[:2], len(self.turns), rows.shape[3]), np.nan)
+        for d, (chain, draw) in enumerate(form.draws["position"].tolist()):
+            rng = make_generator(self.seed, _STREAM, chain, draw)
+            self.tried += draw_rotations(
+                rng, rows[d], self.owners, self.signs, self.file.tries, rotations[d]
+            )
+        self.found += int(np.isfinite(rotations).all(axis=(2, 3)).sum())
+        rotations = rotations[:, :, self.turns]
+        rejected = np.isnan(rotations).any(axis=(1, 2, 3))
+        rotations[rejected] = np.nan
+        loading = base.loading @ rotations.swapaxes(2, 3)
+        others = [base.loading - loading @ rotations]
+        others += [] if base.remainder is None else [base.remainder]
+        system = replace(
+            self.example,
+            lags=base.lags,
+            readout=base.readout,
+            loading=loading,
+            impulse=np.abs((rows[:, :, self.leading] * rotations).sum(axis=-1)),
+            remainder=np.concatenate(others, axis=-1),
+        )
+        return Identified(system, np.where(rejected, -np.inf, 0.0))
