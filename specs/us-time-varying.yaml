@@ -12,7 +12,7 @@ data:
   source: builtin:fred-md
   frequency: quarterly       # months are averaged
   start: 1960Q1
-  end: 2025Q3                # the last quarter before a gap, which drifting coefficients refuse
+  end: 2025Q3
 
 variables:                   # the order matters: a shock moves only the later ones at once
   inflation: {column: PCEPI, transform: yoy}

@@ -3,6 +3,8 @@
 import numpy as np
 
 from svcli.data.sample import Sample
+from svcli.identification.registry import SCHEMES
+from svcli.identification.scheme import ReducedForm
 from svcli.models.registry import build_model, validate_spec
 from svcli.runs.chain import Chain, advance
 from svcli.runs.plan import Plan
@@ -26,3 +28,7 @@ def posterior(model, warmup=300, draws=500, thin=1, chain=0):
     stretch = advance(model, Chain.start(model, chain), plan, plan.sweeps)
     assert stretch.failure is None, stretch.failure
     return {k: v.astype(float) if v.dtype.kind == "f" else v for k, v in stretch.draws.items()}
+
+
+def identified(model, draws, dates, scheme, order=()):
+    return SCHEMES[scheme](order).identify(ReducedForm(model, draws, dates)).system

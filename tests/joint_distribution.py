@@ -7,26 +7,34 @@ The chains are independent, so their means give z-tests that allow for autocorre
 
 import numpy as np
 
-from svcli.parts.base import UnitDiagonalImpact
-from svcli.runs.chain import make_generator
+from svcli.models.endogenous.covariance import FeedbackCovariance
+from svcli.numerics.random.seeding import make_generator
+from svcli.parts.covariance.drifting_impact import DriftingImpact
+from svcli.parts.whitening import apply_impact
 
 LIMIT = 4.5  # on the largest |z| of a few hundred
 _ELEMENTS = 8
 
 
+def standardized_shocks(model, state):
+    impact, precision = model.covariance.whitening(state)
+    return apply_impact(impact, state.residuals) * np.sqrt(precision)
+
+
 def _features(model, state, extra):
     """Some elements of each stored quantity and of its steps, and the standardized shocks."""
-    values = {key: state[key] for key in model.stored}
-    for key, dims in model.stored.items():
+    arrays = model.parts.pack(state)
+    values = {key: arrays[key] for key in model.parts.stored}
+    for key, dims in model.parts.stored.items():
         if "date" in dims:
-            values[f"{key} steps"] = np.diff(state[key], axis=-1)
-            paths = state[key], values[f"{key} steps"]
+            values[f"{key} steps"] = np.diff(arrays[key], axis=-1)
+            paths = arrays[key], values[f"{key} steps"]
             values[f"{key} overall"] = np.array(
                 [np.tanh(x**k).mean() for x in paths for k in (1, 2)]
             )
     values |= extra(model, state) if extra else {}
     values["floor"] = np.log1p(_floor_penalty(model, state))
-    values["shocks"] = model.shocks(state) * np.sqrt(model.precision(state))
+    values["shocks"] = standardized_shocks(model, state)
     values["shocks' size"] = np.tanh(values["shocks"] ** 2).mean(axis=-1)
     values["shocks' size overall"] = values["shocks' size"].mean()
     return {
@@ -36,10 +44,12 @@ def _features(model, state, extra):
 
 def _floor_penalty(model, state):
     """Minus the log of the factor that the floor puts on the prior, from the covariances."""
-    impact, precision = model.impact.matrix(state), model.precision(state)
-    if isinstance(model.impact, UnitDiagonalImpact):
+    covariance, floor = model.covariance, np.zeros(model.panel.size)
+    (impact, precision), own = covariance.whitening(state), covariance.volatility.floor
+    floor[: len(own)] = own
+    if isinstance(covariance, FeedbackCovariance) or isinstance(covariance.impact, DriftingImpact):
         impact = np.eye(model.panel.size)[:, :, None]
-    return 0.5 * np.sum(impact**2 * precision[:, None] * model.impact.floor[:, None])
+    return 0.5 * np.sum(impact**2 * precision[:, None] * floor[:, None])
 
 
 def _simulate_within_bounds(model, state, rng, largest, penalty=0.0):
@@ -47,14 +57,15 @@ def _simulate_within_bounds(model, state, rng, largest, penalty=0.0):
 
     The floor's factor is an acceptance probability, against the `penalty` of the state before.
     """
-    before = model.panel.values.copy(), {key: value.copy() for key, value in state.items()}
+    before = model.panel.values.copy(), model.parts.copy(state)
     with np.errstate(all="ignore"):
         model.simulate(state, rng)
         loss = _floor_penalty(model, state) - penalty
     if np.all(np.abs(model.panel.values) < largest) and loss < rng.standard_exponential():
         return True
     model.panel.replace(before[0])
-    state.update(before[1])
+    for part in model.parts:
+        state[part] = before[1][part]
     model.refresh(state)
     return False
 

@@ -29,6 +29,7 @@ FAMILIES = {
     "bvar": "benchmarks.classic.Bvar",
     "ar": "benchmarks.classic.Ar",
     "ar-sv": "benchmarks.classic.ArSv",
+    "rw": "benchmarks.random_walk.RandomWalk",
 }
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from svcli.models.registry import FAMILIES
+from svcli.runs.hdf5 import FORMAT_VERSION
 from tests.runs.make_fixtures import FOLDER
 
 BANDS = "mean q16 q50 q84"
@@ -42,7 +43,7 @@ MATRIX = [
 
 @pytest.mark.parametrize("name", sorted(EVERY))
 def test_each_command_works_or_says_why_not(svcli, name):
-    run = FOLDER / "v1" / f"{name}.h5"
+    run = FOLDER / f"v{FORMAT_VERSION}" / f"{name}.h5"
     second = svcli("forecast", run, "--horizon", 2).table["date"].iloc[-1]
     Path("scenario.csv").write_text(f"date,rate\n{second},0.1\n")
     Path("signs.yaml").write_text("shocks: {policy: {rate: +, output: 0}}")

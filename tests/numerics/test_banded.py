@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from svcli.numerics.linalg.banded import draw_banded_normal, factor_band
-from svcli.runs.chain import make_generator
+from svcli.numerics.random.seeding import make_generator
 
 
 @given(st.integers(1, 25), st.integers(0, 12), st.integers(0, 2**32))

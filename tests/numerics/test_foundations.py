@@ -13,8 +13,8 @@ from numpy.random import Generator
 
 from svcli.numerics.compiler.dispatch import source_key
 from svcli.numerics.compiler.jit import inline, jit, on_compilation
+from svcli.numerics.random.seeding import make_generator
 from svcli.numerics.simd import tiles
-from svcli.runs.chain import make_generator
 
 
 @jit

@@ -8,10 +8,10 @@ from scipy import linalg, stats
 
 from svcli.models.tvp.kernels import design as drift_design
 from svcli.numerics.linalg import products
+from svcli.numerics.random.seeding import make_generator
 from svcli.parts.drift.kernels import covariance as drift_covariance
 from svcli.parts.drift.kernels import smoother as drift_filter
 from svcli.parts.volatility.kernels import walk_covariance, walk_paths
-from svcli.runs.chain import make_generator
 
 seeds, sizes = st.integers(0, 2**32), st.integers(1, 5)
 

@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from svcli.numerics.random.scalar_draws import draw_absolute_normal
+from svcli.numerics.random.seeding import make_generator
 from svcli.numerics.simd.tiles import padded
 from svcli.parts.covariance.kernels import impact_rows
 from svcli.parts.covariance.kernels.shears import shear_rows
-from svcli.runs.chain import make_generator
 
 seeds = st.integers(0, 2**32)
 

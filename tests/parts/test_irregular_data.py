@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from svcli.data.sample import Sample
 from svcli.errors import InputError
 from svcli.models.registry import build_model, validate_spec
+from svcli.numerics.random.seeding import make_generator
 from svcli.parts.observation import latent_cells as gaps
 from svcli.parts.volatility import fat_tails
 from svcli.parts.volatility.fat_tails import SCALES
-from svcli.runs.chain import make_generator
 from tests.building import make_model, noise, posterior
-from tests.joint_distribution import assert_right, assert_wrong
+from tests.joint_distribution import assert_right, assert_wrong, standardized_shocks
 from tests.models.svm import test_joint as test_svm_joint
 from tests.models.var_sv import test_joint as test_var_sv_joint
 
@@ -85,38 +85,44 @@ def test_it_fails_without_the_conditional_mean_of_the_missing_cells(monkeypatch)
     assert_wrong(order_invariant("normal"), **SHORT | {"chains": 150, "reference": 1200})
 
 
-@given(st.integers(0, 1000), st.booleans())
-def test_the_cells_are_the_dense_normal_draw(seed, feedback):
+@given(st.integers(0, 1000), st.sampled_from(["oi-var-sv", "svm-var", "tvp-var"]))
+def test_the_cells_are_the_dense_normal_draw(seed, family):
     rng = make_generator(seed, 1)
     values = noise(12, 3, seed)
     values[2:][rng.random((10, 3)) < 0.25] = values[5, 1] = np.nan
-    name = {"type": "svm-var", "feedback_lags": 2} if feedback else "oi-var-sv"
+    feedback, name = family == "svm-var", {"type": family}
+    name |= {"feedback_lags": 2} if feedback else {}
+    if family == "tvp-var":
+        values, name = np.vstack([noise(30, 3, seed + 1), values]), name | {"training": 30}
     model = make_model(name, values, lags=2, blocks={"one": ["a", "b"], "two": ["c"]})
     state = model.start(rng)
-    for key in state.keys() & {"coefficients", "impact", "state_coefficients"}:
-        state[key] = 0.5 * rng.normal(size=state[key].shape)
+    arrays = model.parts.pack(state)
+    for key in sorted(
+        arrays.keys() & {"coefficients", "impact", "state_coefficients", "coefficient_factors"}
+    ):
+        arrays[key][:] = 0.5 * rng.normal(size=arrays[key].shape)
 
     def shocks(cells):
         """All that the cells move, standardized."""
-        state["missing"] = cells
+        state[model.gaps].cells = cells
         model.refresh(state)
-        own = (model.shocks(state) * np.sqrt(model.precision(state))).ravel()
+        own = standardized_shocks(model, state).ravel()
         if not feedback:
             return own
-        y, h = model.panel.values, np.vstack([np.zeros((2, 2)), state["common_log_variance"].T])
+        y, h = model.panel.values, np.vstack([np.zeros((2, 2)), arrays["common_log_variance"].T])
         past = np.hstack([h[2:-1], h[1:-2], y[2:-1], y[1:-2]])
-        steps = h[3:] - past @ state["state_coefficients"].T
-        return np.append(own, steps / np.sqrt(np.diag(state["state_covariance"])))
+        steps = h[3:] - past @ arrays["state_coefficients"].T
+        return np.append(own, steps / np.sqrt(np.diag(arrays["state_covariance"])))
 
-    count = len(state["missing"])
+    count = len(state[model.gaps].cells)
     slopes = np.array([shocks(unit) - shocks(0 * unit) for unit in np.eye(count)])
     precision = slopes @ slopes.T
     expected = -np.linalg.solve(precision, slopes @ shocks(np.zeros(count)))
     expected += np.linalg.solve(
         np.linalg.cholesky(precision).T, make_generator(seed).normal(size=count)
     )
-    model.gaps.draw(state, model.data_equations(state), make_generator(seed))
-    np.testing.assert_allclose(state["missing"], expected, rtol=1e-6, atol=1e-6)
+    model.gaps.draw(state[model.gaps], model.data_equations(state), make_generator(seed))
+    np.testing.assert_allclose(state[model.gaps].cells, expected, rtol=1e-6, atol=1e-6)
 
 
 def simulated(rows, seed=0):
@@ -175,10 +181,10 @@ def test_an_exogenous_effect_is_recovered_in_its_own_units():
     np.testing.assert_allclose(effects.reshape(2, -1)[:, -1], [0.2, 0.0], atol=0.04)
 
 
-def test_drifting_coefficients_refuse_both_by_name():
+def test_drifting_coefficients_refuse_fat_tails_and_gaps_in_their_training_rows():
     values = simulated(70)
     with pytest.raises(InputError, match=r"tvp-var-sv .* no `errors: outliers`"):
         make_model("tvp-var-sv", values, errors="outliers")
-    values[60, 0] = np.nan
-    with pytest.raises(InputError, match=r"tvp-var .* no missing cells: 1965-01:a"):
+    values[20, 0] = np.nan
+    with pytest.raises(InputError, match=r"tvp-var .* no missing cells .* its prior: 1961-09"):
         make_model("tvp-var", values)

@@ -11,6 +11,7 @@ from svcli.numerics.linalg import dense
 from svcli.numerics.linalg.stability import is_stable, spectral_radius
 from svcli.numerics.random import hamiltonian
 from svcli.numerics.random.scalar_draws import draw_absolute_normal, draw_truncated_normal
+from svcli.numerics.random.seeding import make_generator
 from svcli.numerics.simd.elementary import exp_in_place
 from svcli.numerics.simd.lanes import padded_length
 from svcli.parts.mean.kernels import regression
@@ -19,7 +20,6 @@ from svcli.parts.priors.kernels import horseshoe
 from svcli.parts.volatility.kernels import ar1_parameters as ar1
 from svcli.parts.volatility.kernels import ar1_paths as paths
 from svcli.parts.volatility.kernels.mixture import draw_mixture_paths
-from svcli.runs.chain import make_generator
 
 seeds = st.integers(0, 2**32)
 

@@ -8,6 +8,7 @@ import pytest
 
 import svcli
 from svcli.parts.panel import ar_residual_variances
+from svcli.parts.priors.coefficients import RegressionState
 from svcli.parts.volatility.fat_tails import SCALES
 from tests.building import make_model, noise, posterior
 from tests.small_specs import small_spec
@@ -148,8 +149,10 @@ def test_the_effect_of_a_change_survives_the_horseshoe_in_levels():
     draws = posterior(model, 200, 300)
     on_first = draws["coefficients"][:, 1, 1::2].mean(axis=0)
     np.testing.assert_allclose(on_first, [0.3, -0.3, 0.0], atol=0.08)
-    state = {"coefficients": draws["coefficients"][-1]}
-    np.testing.assert_allclose(model.mean.residuals(state).T, model.residuals(draws)[-1], atol=1e-9)
+    own = RegressionState(None, None, draws["coefficients"][-1])
+    np.testing.assert_allclose(
+        model.mean.state_residuals(own).T, model.residuals(draws)[-1], atol=1e-9
+    )
 
 
 def test_a_forecast_from_april_2020_warns_and_one_from_2019_does_not(fit):

@@ -60,7 +60,7 @@ def test_a_format_1_run_goes_on_under_its_priors(path, tmp_path):
     with Run(path) as old, Run(copy) as new:
         assert new.counts == [7, 7]
         assert (new.spec.priors, new.spec.data.center) == (old.spec.priors, True)
-        assert not new.model.impact.floor.any()
+        assert not new.model.covariance.volatility.floor.any()
         assert not new.model.panel.exogenous_center.any()
         assert getattr(getattr(new.spec.priors, "impact", None), "units", "series") == "series"
         for key, values in old.file["posterior"].items():
@@ -101,4 +101,5 @@ def test_xarray_and_arviz_open_it_without_a_warning(fresh):
     assert tree["posterior"]["log_variance"].dims == ("chain", "draw", "date", "shock")
     assert data.posterior["impact"].sel(shock="rate", variable="long").shape == (2, 10)
     assert data.sample_stats["log_likelihood"].notnull().all()
+    assert 0.5 < data.sample_stats["acceptance_volatility_paths"].mean() <= 1
     assert {"spec", "seed", "data_sha256", "format_version", "versions"} <= set(tree.attrs)

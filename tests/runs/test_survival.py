@@ -217,16 +217,13 @@ def test_a_numerical_failure_names_its_chain_and_step_and_spares_the_other(
 ):
     poisoned, draw = contents(whole)[0]["persistence"][1, 20], Ar1Volatility.draw
 
-    def failing(self, state, squares, rng):
-        if set(state["persistence"]) == set(poisoned):
-            state["volatility_variance"][:] = squares[:] = np.nan
-            state["log_variance"][:] = np.nan
-        draw(self, state, squares, rng)
+    def failing(self, own, squares, rng):
+        if set(own.persistence) == set(poisoned):
+            own.variance[:] = own.paths[:] = squares[:] = np.nan
+        return draw(self, own, squares, rng)
 
     monkeypatch.setattr(Ar1Volatility, "draw", failing)
-    with pytest.raises(
-        RunError, match=r"Chain 1 failed at sweep 103, in the step Ar1Volatility.draw"
-    ):
+    with pytest.raises(RunError, match=r"Chain 1 failed at sweep 103, in the step `volatility`"):
         fit(model(sampler=LONG), tmp_path / "run.h5")
     assert assert_part_of(tmp_path / "run.h5", whole) == 300 + 21
 

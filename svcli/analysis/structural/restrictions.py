@@ -28,10 +28,8 @@ class RestrictedShocks(Shocks):
         super().__init__(run, "cholesky" if "cholesky" in run.model.schemes else None)
         self.chosen, self.by_heteroskedasticity = True, False
         if isinstance(source, Mapping):
-            document, self.description = (
-                Document("restrictions", dict(source)),
-                "identified by restrictions",
-            )
+            document = Document("restrictions", dict(source))
+            self.description = "identified by restrictions"
         else:
             document = read_document(Path(source))
             self.description = f"identified by the restrictions in {Path(source).name}"

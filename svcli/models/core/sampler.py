@@ -166,7 +166,8 @@ class Sampler(ABC):
 
     def data_equations(self, state: State) -> list[Equations]:
         """Those in which a missing cell appears."""
-        lags = self.mean.lag_matrices(self.mean.layout.as_batch(state[self.mean]), ALL)[0]
+        own = self.mean.layout.as_batch(state[self.mean]) | {"log_likelihood": np.zeros(1)}
+        lags = self.mean.lag_matrices(own, ALL)[0]
         now = np.broadcast_to(np.eye(self.panel.size), (*lags.shape[:2], self.panel.size))
         slopes = np.concatenate([now, -lags], axis=2)
         return [Equations(slopes, state.residuals, self.covariance.whitening(state))]

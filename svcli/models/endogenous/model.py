@@ -148,7 +148,7 @@ class EndogenousUncertainty(Model):
         expected = intercepts[..., -1:] + past @ law.lags[:, -1, :, None]
         impact = law.expected_impact(expected, np.exp(0.5 * draws["log_variance"][:, dates]))
         impulse = impact.diagonal(axis1=2, axis2=3) * self.panel.scale
-        return replace(super().reduced_form(draws, dates), impulse=impulse)
+        return replace(super().reduced_form(draws, dates), impulse=impulse, steady=False)
 
     def responses(
         self, draws: Draws, date: int, system: System, shocks: Array, sizes: Array, horizon: int

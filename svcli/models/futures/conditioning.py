@@ -18,10 +18,10 @@ from svcli.models.futures.predictive import conditional_means
 from svcli.models.futures.scenario import Scenario
 from svcli.parts.volatility.fat_tails import SMALLEST_OUTLIER
 
-_FEWEST_PARTICLES, _AMPLE_PARTICLES = 250, 2000
+_FEWEST_PARTICLES, _AMPLE_PARTICLES = 250, 6000
 # Products in one likelihood of all the particles. Under the first there are more particles than
 # futures, and over the second fewer.
-_LIGHT_WORK, _HEAVY_WORK = 9_000_000, 60_000_000
+_LIGHT_WORK, _HEAVY_WORK = 27_000_000, 60_000_000
 _WORK_A_SHOCK = 100
 _MOST_NUMBERS = 100_000_000
 _NUMBERS_AT_ONCE = 100_000

@@ -85,7 +85,7 @@ class IndexModel(Model):
         self.assemble_errors(np.log(ar_residual_variances(training, 1)))
 
     def working_bytes(self) -> int:
-        size, (_, width) = self.panel.size, self.mean.prior.mean.shape
+        size, width = self.panel.size, len(self.mean.coordinates["regressor"])
         group = width * max(map(len, self.mean.groups))
         return super().working_bytes() + 8 * self.panel.periods * (6 * size**2 + group)
 

@@ -5,6 +5,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
+from svcli.data.dates import format_dates
 from svcli.errors import InputError, listing
 from svcli.models.core.citations import CORSELLO, DE_WIND_GAMBETTI, PRIMICERI
 from svcli.models.core.model import Model
@@ -96,6 +97,12 @@ class _DriftingVar(Model):
             )
         if choice.subspace == "estimated" and not any(choice.rank.model_dump().values()):
             raise InputError("`subspace: estimated` needs a `rank`, such as {coefficients: 4}.")
+        if (rows := panel.missing[: panel.first if choice.training else None].any(axis=1)).any():
+            raise InputError(
+                f"{choice.type} takes no missing cells in the rows that set its prior: "
+                f"{listing(format_dates(self.sample.dates[np.flatnonzero(rows)]))}. Choose "
+                "`data.start` and `training` around them."
+            )
         training = estimate(panel, panel.lags, choice.training)
         if training.regularized:
             self.notices.append(

@@ -1,7 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from svcli.models.endogenous import observed_volatility, simultaneous_impact
+from svcli.models.endogenous import links, observed_volatility
+from svcli.models.endogenous.covariance import FeedbackCovariance
 from tests.building import make_model, noise
 from tests.joint_distribution import assert_right, assert_wrong
 from tests.parts.test_irregular_data import OUTLIERS, STUDENT
@@ -44,12 +47,14 @@ def test_it_does_so_with_fat_tails(errors):
 
 
 def test_it_fails_if_the_scales_ignore_the_feedback(monkeypatch):
-    exact = observed_volatility.ObservedVolatility.draw_scales
+    exact = FeedbackCovariance.draw_scales
 
-    def blind(self, tails, state, *rest):
-        exact(self, tails, state | {"feedback": 0 * state["feedback"]}, *rest)
+    def blind(self, state, rng):
+        state, own = state.view(), state[self.links]
+        state[self.links] = replace(own, feedback=0 * own.feedback)
+        return exact(self, state, rng)
 
-    monkeypatch.setattr(observed_volatility.ObservedVolatility, "draw_scales", blind)
+    monkeypatch.setattr(FeedbackCovariance, "draw_scales", blind)
     assert_wrong(
         tiny(size=3, errors=OUTLIERS, feedback_variance=25),
         **BRIEF | {"chains": 130, "reference": 600},
@@ -69,11 +74,11 @@ def test_it_fails_if_the_volatilities_ignore_the_feedback(monkeypatch):
 
 
 def test_it_fails_without_the_prior_of_the_effect_on_the_ridge(monkeypatch):
-    exact = simultaneous_impact.slide
+    exact = links.slide
 
     def slide(rng, moments, inverse_sd, prior, *rest):
         flat = prior._replace(effect_variances=np.full_like(prior.effect_variances, np.inf))
         exact(rng, moments, inverse_sd, flat, *rest)
 
-    monkeypatch.setattr(simultaneous_impact, "slide", slide)
+    monkeypatch.setattr(links, "slide", slide)
     assert_wrong(tiny(size=3, effect_variance=0.1), **BRIEF)

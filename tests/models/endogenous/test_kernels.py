@@ -8,7 +8,7 @@ from scipy import stats
 
 from svcli.models.endogenous.kernels import feedback_paths, ridge, simultaneous
 from svcli.models.endogenous.kernels.simultaneous import LinkPrior, Links
-from svcli.runs.chain import make_generator
+from svcli.numerics.random.seeding import make_generator
 
 cases = given(st.integers(0, 10**6), st.integers(1, 4), st.integers(2, 12))
 

@@ -6,11 +6,10 @@ from scipy import stats
 
 from svcli.errors import InputError
 from svcli.models.core.model import Model
-from svcli.models.core.system import Identification
 from svcli.models.endogenous import dynamics as endogenous_dynamics
 from svcli.models.endogenous.evidence import weakly_identified
 from svcli.models.futures.predictive import normals
-from svcli.runs.chain import make_generator
+from svcli.numerics.random.seeding import make_generator
 from tests.building import make_model, noise, posterior
 
 # Columns: intercept, then the lags of a, b and ln m. In the first two rows, equation 1.
@@ -18,7 +17,6 @@ COEFFICIENTS = np.array([[0.2, 0.4, 0.1, 0.2], [-0.1, -0.2, 0.3, 0.1], [0.0, 0.1
 IMPACT = np.array([[1.0, 0.0], [-0.6, 1.0]])
 EFFECT, FEEDBACK, SD = np.array([-0.8, 0.5]), np.array([-0.4, 0.25]), 0.4
 PERSISTENCE, STEP = 0.9, 0.3
-SHOCKS = Identification("heteroskedasticity")
 
 
 def step(last, log_h, shocks):
@@ -80,13 +78,13 @@ def test_known_parameters_are_recovered_in_their_own_units():
 
 def test_the_analysis_sees_the_true_shocks_and_variances():
     model, draws, shocks = at_the_truth()
-    system = model.system(draws, np.arange(5), SHOCKS)
-    recovered = system.recover(model.innovations(draws, SHOCKS)[..., None])
+    system = model.reduced_form(draws, np.arange(5))
+    recovered = system.recover(model.innovations(draws)[..., None])
     np.testing.assert_allclose(recovered[0, ..., 0], shocks)
     np.testing.assert_allclose(system.loading, Model.loadings(model, draws, slice(None)))
-    np.testing.assert_allclose(model.variances(draws), (system.loading**2).sum(axis=-1))
+    np.testing.assert_allclose(model.covariance.variances(draws), (system.loading**2).sum(axis=-1))
     parts = model.volatility_components(by_shock=False).read(draws)
-    np.testing.assert_allclose(parts.sum(axis=-1), model.variances(draws))
+    np.testing.assert_allclose(parts.sum(axis=-1), model.covariance.variances(draws))
     calmest = model.volatility.observed.argmin()
     np.testing.assert_allclose(parts[0, calmest, :, 0], system.loading[0, calmest, :, 2] ** 2)
 
@@ -106,7 +104,7 @@ def test_generalized_responses_are_the_mean_gap_between_two_scenarios():
         log_h = PERSISTENCE * log_h + STEP * rng.standard_normal((count, 2))
         expected = (paths[:3] - paths[3]).mean(axis=1).T
         np.testing.assert_allclose(found[:, horizon].mean(axis=0), expected, atol=0.01)
-    impulse = model.system(draws, np.array([2]), SHOCKS).impulse
+    impulse = model.reduced_form(draws, np.array([2])).impulse
     np.testing.assert_allclose(found[:, 0].diagonal(axis1=1, axis2=2), impulse[:, 0])
 
 
@@ -183,3 +181,11 @@ def test_the_place_of_the_uncertainty_among_the_variables_changes_nothing():
 def test_a_spec_that_cannot_work_is_refused(values, keys, message):
     with pytest.raises(InputError, match=message):
         build(values, **keys)
+
+
+def test_a_shocks_part_of_a_residual_follows_the_dates_volatility():
+    model = make_model({"type": "endogenous", "uncertainty": "b"}, noise(30, 2))
+    system = model.reduced_form(posterior(model, 20, 2), np.arange(2))
+    directions = system.loading[0, :, 0, 0] / system.loading[0, :, 1, 0]
+    assert directions[0] != pytest.approx(directions[1])
+    assert not system.steady  # or a historical decomposition would use the first date's for all

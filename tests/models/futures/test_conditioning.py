@@ -9,7 +9,7 @@ from scipy import stats
 from svcli.models.futures.conditioning import Conditioning
 from svcli.models.futures.particles import Particles, effective_count
 from svcli.models.futures.scenario import Scenario
-from svcli.runs.chain import make_generator
+from svcli.numerics.random.seeding import make_generator
 from tests.building import make_model, noise, posterior
 
 DRAWS, COPIES, FUTURES = 200, 300, 3000
@@ -51,7 +51,7 @@ def conditioned(model, draws, scenario, horizon, count=FUTURES):
 
 def repeated(model, draws, copies):
     """Of each path, only the last date matters here."""
-    dated = {key for key, dims in model.stored.items() if "date" in dims}
+    dated = {key for key, dims in model.parts.stored.items() if "date" in dims}
     return {k: (v[:, -3:] if k in dated else v).repeat(copies, axis=0) for k, v in draws.items()}
 
 

@@ -8,7 +8,7 @@ from svcli.models.index.kernels.regression import (
     group_information,
     weight_products,
 )
-from svcli.runs.chain import make_generator
+from svcli.numerics.random.seeding import make_generator
 
 SEEDS, SMALL = st.integers(0, 10**6), st.integers(1, 4)
 

@@ -4,9 +4,8 @@ import pytest
 from scipy.linalg import null_space
 
 from svcli.errors import InputError
-from svcli.models.core.system import Identification
 from svcli.models.index.weights import component_weights
-from tests.building import make_model, noise, posterior
+from tests.building import identified, make_model, noise, posterior
 
 MODELS = ["mai", "mai-sv", "mai-svcv", "mai-ar", "mai-ar-sv"]
 BLOCKS = {"x": ["b", "a"], "y": ["c", "d"]}
@@ -69,7 +68,10 @@ def test_variances_split_as_the_thesis_writes_with_an_orthogonal_complement(fitt
     np.testing.assert_allclose(parts.sum(axis=-1), model.paths()["variance"].read(draws))
     by_shock = model.volatility_components(True).read(draws)
     np.testing.assert_allclose(by_shock[..., :2].sum(axis=-1), parts[..., 0])
-    root, complement = model.loadings(draws, slice(None))[0, -1], null_space(draws["weights"][0])
+    root, complement = (
+        model.covariance.loadings(draws, slice(None))[0, -1],
+        null_space(draws["weights"][0]),
+    )
     inner = complement.T @ np.linalg.solve(root @ root.T, complement)
     expected = np.diag(complement @ np.linalg.solve(inner, complement.T)) * model.panel.scale**2
     np.testing.assert_allclose(parts[0, -1, :, 1], expected)
@@ -102,7 +104,7 @@ def test_the_projection_leaves_a_part_orthogonal_to_the_index_innovations(fitted
 
 def test_index_shocks_are_recursive_in_the_order_asked_for(fitted):
     model, draws, _ = fitted
-    system = model.system(draws, np.array([7]), Identification("indexes", ("y", "x")))
+    system = identified(model, draws, np.array([7]), "indexes", ("y", "x"))
     impact = (system.readout @ system.loading[:, 0])[:, -2:]  # of x and y, to y and x
     np.testing.assert_allclose(impact[:, 1, 1], 0, atol=1e-10)
     np.testing.assert_allclose(impact[:, [1, 0], [0, 1]], system.impulse[:, 0])

@@ -21,8 +21,8 @@ PRIORS = {
 
 def innovations(model, state):
     """Of the common log-variances, standardized."""
-    equations = model.common.feedback_equations(state)
-    values = equations.impact[:, :, 0] @ equations.residuals[:, 1:]
+    equations = model.common.feedback_equations(state[model.common])
+    values = equations.whitening.impact[:, :, 0] @ equations.residuals[:, 1:]
     return {"innovations": np.array([np.tanh(values**power).mean() for power in (1, 2)])}
 
 

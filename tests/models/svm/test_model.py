@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 from svcli.errors import InputError
-from svcli.models.core.system import Identification
-from svcli.runs.chain import make_generator
-from tests.building import make_model, noise, posterior
+from svcli.numerics.random.seeding import make_generator
+from tests.building import identified, make_model, noise, posterior
 
 BLOCKS = {"macro": list("abcde"), "financial": list("fghi"), "unclassified": ["j"]}
 PERIODS = 400
@@ -51,7 +50,7 @@ def test_the_components_are_positive_and_sum_to_the_variance(planted):
 @pytest.mark.parametrize("order", [(), ("financial", "macro")])
 def test_responses_follow_both_equations_with_feedback(planted, order):
     model, draws, _ = planted
-    system = model.system(draws, np.array([5]), Identification("uncertainty", order))
+    system = identified(model, draws, np.array([5]), "uncertainty", order)
     found = system.responses_to(np.array([0]), np.ones((1, 1)), 6)[7, :, :, 0]
     own, state, covariance = (
         draws[key][7] for key in ("coefficients", "state_coefficients", "state_covariance")

@@ -40,6 +40,7 @@ MODELS = {
     "estimated, ar1": lambda: drifting(3, rank=RANKS, subspace="estimated", states="ar1"),
     "tvp-var, ar1": homoskedastic,
     "bvar": lambda: benchmark("bvar"),
+    "rw": lambda: make_model("rw", noise(8, 2)),
     "ar": lambda: benchmark("ar"),
     "ar-sv": lambda: benchmark("ar-sv", volatility=VOLATILITY),
     "cvar-sv": lambda: benchmark(
@@ -51,6 +52,17 @@ MODELS = {
 @pytest.mark.parametrize("name", MODELS)
 def test_the_sweep_keeps_the_joint_distribution(name):
     assert_right(MODELS[name](), **SHORT)
+
+
+def gapped():
+    values = noise(22, 2)
+    values[[17, 18, 21], [0, 0, 1]] = np.nan
+    model = {"type": "tvp-var", "training": 15}
+    return make_model(model, values, priors={"coefficients": COEFFICIENTS | {"drift": 1.0}})
+
+
+def test_it_does_so_with_missing_cells_under_drifting_coefficients():
+    assert_right(gapped(), **SHORT)
 
 
 def flat(values):
@@ -79,10 +91,10 @@ def test_it_fails_with_a_wrong_term(monkeypatch, name, module, kernel, argument,
 
 
 def test_it_fails_without_the_residuals_in_the_covariance(monkeypatch):
-    exact = constant_covariance.ConstantCovariance.draw
+    exact = constant_covariance.WishartImpact.draw
     monkeypatch.setattr(
-        constant_covariance.ConstantCovariance,
+        constant_covariance.WishartImpact,
         "draw",
-        lambda part, state, precision, rng: exact(part, state, 0 * precision, rng),
+        lambda part, own, residuals, *rest: exact(part, own, 0 * residuals, *rest),
     )
     assert_wrong(MODELS["bvar"](), length=12, reference=400)

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from svcli.errors import InputError
-from svcli.models.core.system import Identification, propagate
+from svcli.models.core.system import propagate
 from svcli.parts.training import estimate
-from tests.building import make_model, noise, posterior
+from tests.building import identified, make_model, noise, posterior
 
 RANKS = {"coefficients": 2, "impact": 1, "volatility": 1}
 KINDS = [
@@ -94,7 +94,7 @@ def test_shocks_and_the_initial_condition_rebuild_the_data(options):
     priors = {"coefficients": {"drift": 0.3}}
     model = make_model({"type": "tvp-var-sv", **options}, noise(70, 2), lags=2, priors=priors)
     draws, panel = posterior(model, 5, 3), model.panel
-    system = model.system(draws, np.arange(panel.periods), Identification("cholesky"))
+    system = identified(model, draws, np.arange(panel.periods), "cholesky")
     shocks = system.recover(model.residuals(draws)[..., None]).swapaxes(2, 3)
     effects = propagate(system.lags, system.loading * shocks, panel.periods).sum(axis=-1)
     initial = panel.values[None, panel.first - 2 : panel.first, :, None]

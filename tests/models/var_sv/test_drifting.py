@@ -47,7 +47,7 @@ def test_a_drifting_impact_is_recovered(recovered):
     assert np.abs(slope - impact[:, 0, 1]).mean() < 0.2  # a constant would miss by 0.4
     lags = draws["coefficients"][:, :, 1:].mean(axis=0)
     np.testing.assert_allclose(lags, 0.5 * np.eye(2), atol=0.1)
-    variances = np.log(model.variances(draws).mean(axis=0))
+    variances = np.log(model.covariance.variances(draws).mean(axis=0))
     assert np.corrcoef(variances.ravel(), np.log((loadings**2).sum(axis=2)).ravel())[0, 1] > 0.8
 
 

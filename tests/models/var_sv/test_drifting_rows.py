@@ -10,7 +10,7 @@ from svcli.models.var_sv.kernels.drifting_rows import (
     move_whole_row,
     turn_rows,
 )
-from svcli.runs.chain import make_generator
+from svcli.numerics.random.seeding import make_generator
 
 SEEDS, SIZES, PERIODS = st.integers(0, 10**6), st.integers(1, 4), st.integers(2, 7)
 

@@ -64,13 +64,13 @@ def test_it_holds_under_a_high_floor(model):
 @pytest.mark.parametrize("term", ["offsets", "floor_precisions"])
 def test_it_fails_without_a_term_of_the_floor(monkeypatch, term):
     model = high_floor()
-    monkeypatch.setattr(model.impact, term, lambda _: 0.0)
+    monkeypatch.setattr(model.covariance.impact, term, lambda _: 0.0)
     assert_wrong(model, chains=80)
 
 
 def test_it_fails_if_changes_are_taken_for_lags(monkeypatch):
     model = in_levels()
-    monkeypatch.setattr(model.mean, "_on_changes", lambda coefficients: coefficients)
+    monkeypatch.setattr(model.mean.design, "on_changes", lambda coefficients: coefficients)
     assert_wrong(model)
 
 
@@ -84,8 +84,9 @@ def test_it_fails_without_the_prior_of_the_rows_scales(monkeypatch):
 
 def test_it_fails_if_the_scaled_rows_ignore_the_level(monkeypatch):
     model = order_invariant()
-    exact = model.volatility.level_terms
-    monkeypatch.setattr(model.volatility, "level_terms", lambda state: (exact(state)[0], 0.0))
+    volatility = model.covariance.volatility
+    exact = volatility.level_terms
+    monkeypatch.setattr(volatility, "level_terms", lambda own: exact(own)._replace(slope=0.0))
     assert_wrong(model)
 
 

@@ -46,7 +46,7 @@ def test_the_triangular_model_recovers_a_triangular_truth():
 
 def test_the_volatilities_mix(experiment):
     for model, draws in experiment[1]:
-        variances = model.variances(draws)[:, ::50].reshape(700, -1)
+        variances = model.covariance.variances(draws)[:, ::50].reshape(700, -1)
         assert np.median(ess_and_rhat(variances.T[:, None])[0]) > 100
 
 
@@ -64,7 +64,7 @@ def test_matching_undoes_any_order_sign_and_scale_of_the_rows():
     impact = np.eye(4) + 0.2 * noise(4, 4)
     shuffled = impact[[2, 0, 3, 1]] * np.array([[-3.0], [1.0], [0.1], [-1.0]])
     matching = RowMatching(make_model("bvar", noise(30, 4) * [1, 100, 0.01, 1]).panel, np.zeros(4))
-    rows, signs = matching.match(matching.start(), shuffled)
+    rows, signs = matching.match(matching.start(None), shuffled)
     ratios = shuffled[rows] * signs[:, None] / impact
     np.testing.assert_allclose(ratios, np.tile([[1.0], [1.0], [3.0], [0.1]], 4))
 

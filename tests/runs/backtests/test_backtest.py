@@ -73,12 +73,11 @@ def test_a_missing_actual_is_skipped_and_then_filled_in(tmp_path):
 
 def test_a_state_is_shifted_and_padded_along_time_only():
     model = small_model(noise(13, 2), lags=4)
-    assert model.panel.periods == len(model.mean.labels)
-    axes = warm_start.time_axes(model)
-    assert axes["log_variance"] == 1 and "coefficients" not in axes
+    assert model.panel.periods == len(model.mean.design.labels)
+    assert model.parts.dated == {"log_variance", "residuals"}
     old = {"path": np.array([[1.0, 2, 3]]), "fixed": np.arange(3.0), "odd": np.ones(2)}
     fresh = {"path": np.zeros((1, 4)), "fixed": np.zeros(3), "odd": np.zeros(5)}
-    carried = warm_start.carry(old, fresh, {"path": 1}, dropped=1)
+    carried = warm_start.carry(old, fresh, {"path"}, dropped=1)
     assert [v.tolist() for v in carried.values()] == [[[2, 3, 3, 3]], [0, 1, 2], [0] * 5]
 
 
@@ -132,7 +131,7 @@ def test_a_failed_warm_start_is_tried_again_cold():
     model, schedule = small_model(), SCHEDULE
     known, actuals = schedule.known_at(model.sample, 40), schedule.actuals(model.sample, 40)
     task = origin.Task(
-        model.spec, Plan.first(model.spec.sampler), schedule, 40, known, actuals, {}, None
+        model.spec, Plan.first(model.spec.sampler), schedule, 40, known, actuals, None
     )
     cold = origin.run_origin(task)
     broken = [state | {"impact": state["impact"] * 0} for state in cold.states]

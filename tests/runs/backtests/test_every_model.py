@@ -8,7 +8,6 @@ import pytest
 from svcli.models.registry import FAMILIES
 from svcli.runs.backtests.origin import Task, run_origin
 from svcli.runs.backtests.schedule import Schedule
-from svcli.runs.backtests.warm_start import time_axes
 from svcli.runs.plan import Plan
 from tests.building import noise
 from tests.runs.backtests.backtesting import small_model
@@ -35,7 +34,6 @@ def test_white_noise_is_forecast_in_its_own_units_after_a_warm_start(name, windo
         0,
         model.sample,
         np.empty(0),
-        time_axes(model),
         None,
     )
     for origin in schedule.origins:

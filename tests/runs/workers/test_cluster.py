@@ -68,7 +68,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(start, tmp_path):
         h5py.File(tmp_path / "local-run.h5") as one,
         h5py.File(tmp_path / "remote-run.h5") as other,
     ):
-        for key in model.stored:
+        for key in model.parts.stored:
             assert np.array_equal(one["posterior"][key], other["posterior"][key])
 
     def kill_scheduler(done, total, most):
