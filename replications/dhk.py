@@ -9,7 +9,7 @@ import pandas as pd
 
 from replications.workshop import Workshop
 from svcli.analysis.classification import MAX_DISAGREEMENT, classification
-from svcli.analysis.structural.responses import Question, impulse_responses
+from svcli.analysis.structural.responses import ResponseSelection, impulse_responses
 from svcli.analysis.structural.shocks import Shocks
 from svcli.analysis.summary import statistics
 from svcli.arrays import Array
@@ -94,10 +94,10 @@ def _against_published(run: Run, workshop: Workshop) -> Iterator[dict[str, Any]]
 
 
 def _response(run: Run, shock: str) -> str:
-    question = Question(
+    selection = ResponseSelection(
         24, [shock], ["INDPRO"], only_horizon=True, cumulate=True, quantiles=(15, 50, 85)
     )
-    row = impulse_responses(run, Shocks(run), question).iloc[0]
+    row = impulse_responses(run, Shocks(run), selection).iloc[0]
     return f"{100 * row['q50']:.2f} ({100 * row['q15']:.2f} to {100 * row['q85']:.2f})"
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from replications.workshop import Workshop
-from svcli.analysis.structural.responses import Question, impulse_responses
+from svcli.analysis.structural.responses import ResponseSelection, impulse_responses
 from svcli.analysis.structural.shocks import Shocks
 from svcli.analysis.summary import summary
 from svcli.errors import SvcliWarning
@@ -49,8 +49,8 @@ def _signs(table: pd.DataFrame, parameter: str) -> str:
 
 def _responses(run: Run, horizon: int) -> pd.DataFrame:
     names = run.model.panel.names
-    question = Question(horizon, names[-1:], names[:-1], cumulate=True)
-    return impulse_responses(run, Shocks(run), question)
+    selection = ResponseSelection(horizon, names[-1:], names[:-1], cumulate=True)
+    return impulse_responses(run, Shocks(run), selection)
 
 
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from replications.workshop import Workshop
-from svcli.analysis.structural.responses import Question, impulse_responses
+from svcli.analysis.structural.responses import ResponseSelection, impulse_responses
 from svcli.analysis.structural.shocks import Shocks
 
 _RATES = ("GDP", "production")  # their responses are summed, to levels
@@ -30,9 +30,9 @@ _STUDIES = (
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
     for variant, shock, horizon, dates, claims in _STUDIES:
         summed = [name for name in claims if name in _RATES]
-        question = Question(horizon, [shock], list(claims), [dates], summed=summed)
+        selection = ResponseSelection(horizon, [shock], list(claims), [dates], summed=summed)
         with workshop.run(f"labour-{variant}", f"replication/labour-{variant}") as run:
-            table = impulse_responses(run, Shocks(run), question, "unit")
+            table = impulse_responses(run, Shocks(run), selection, "unit")
         for name, claim in claims.items():
             path = table[table["response"] == name]
             peak = path.iloc[path["q50"].abs().argmax()]

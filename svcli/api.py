@@ -17,7 +17,11 @@ from svcli.analysis.diagnostics.convergence import verdict
 from svcli.analysis.forecasting.forecast import Forecast
 from svcli.analysis.structural.cautions import warn_of_components
 from svcli.analysis.structural.decomposition import choose_components, decomposition
-from svcli.analysis.structural.responses import Question, impulse_responses, variance_shares
+from svcli.analysis.structural.responses import (
+    ResponseSelection,
+    impulse_responses,
+    variance_shares,
+)
 from svcli.analysis.structural.restrictions import choose_shocks
 from svcli.analysis.summary import summary
 from svcli.analysis.volatility import volatility
@@ -39,9 +43,9 @@ def _names(names: Names) -> list[str]:
 def _question(
     horizon: int, shock: Names, response: Names, date: Names, only_horizon: bool, cumulate: bool,
     summed: Names, quantiles: Quantiles,
-) -> Question:  # fmt: skip
+) -> ResponseSelection:  # fmt: skip
     chosen = _names(shock), _names(response), _names(date)
-    return Question(horizon, *chosen, only_horizon, cumulate, _names(summed), quantiles)
+    return ResponseSelection(horizon, *chosen, only_horizon, cumulate, _names(summed), quantiles)
 
 
 @dataclass(frozen=True)

@@ -21,8 +21,8 @@ from svcli.runs.run import Run
 
 
 @dataclass(frozen=True)
-class Question:
-    """What `irf` and `fevd` share. Empty names mean all; no dates means the last."""
+class ResponseSelection:
+    """Which responses, to which shocks, at which dates. No names means all; no dates, the last."""
 
     horizon: int = 24
     shocks: Sequence[str] = ()
@@ -58,16 +58,16 @@ def integration_orders(run: Run, responses: Sequence[str]) -> Array:
     return np.array([INTEGRATION_ORDER[transforms.get(name, "level")] for name in responses])
 
 
-def _cumulations(run: Run, question: Question, responses: Sequence[str]) -> Array:
+def _cumulations(run: Run, selection: ResponseSelection, responses: Sequence[str]) -> Array:
     """How often each response is summed over the horizons."""
     times = np.zeros(len(responses), int)
-    if question.cumulate:
+    if selection.cumulate:
         times += integration_orders(run, responses)
-        if not times.any() and not question.summed:
+        if not times.any() and not selection.summed:
             warn("The spec differences no variable, so --cumulate sums the responses of them all.")
             times += [name in run.sample.names for name in responses]
-    if question.summed:
-        times[select(question.summed, responses, "response")] = 1
+    if selection.summed:
+        times[select(selection.summed, responses, "response")] = 1
     return times
 
 
@@ -80,27 +80,27 @@ def _cumulated(responses: Array, times: Array) -> Array:
 def _table(
     run: Run,
     shocks: Shocks,
-    question: Question,
+    selection: ResponseSelection,
     names: Sequence[str],
     at_date: Callable[[Draws, int, System, Array, Array], Array],
     size: str | None = None,
 ) -> pd.DataFrame:
     """`at_date` takes the shocks chosen and the cumulations: (D, horizons, responses, shocks)."""
-    if not 0 <= question.horizon <= limits.MAX_HORIZON:
+    if not 0 <= selection.horizon <= limits.MAX_HORIZON:
         raise InputError(f"The horizon must be between 0 and {limits.MAX_HORIZON:,}.")
     responses = shocks.example.responses
-    periods = periods_named(run, question.dates)
-    columns = select(question.shocks, names, "shock")
-    rows = select(question.responses, responses, "response")
-    times = _cumulations(run, question, responses)
-    first = question.horizon if question.only_horizon else 0
-    precision = precision_for(run.count() * (question.horizon + 1) * len(responses) * len(columns))
+    periods = periods_named(run, selection.dates)
+    columns = select(selection.shocks, names, "shock")
+    rows = select(selection.responses, responses, "response")
+    times = _cumulations(run, selection, responses)
+    first = selection.horizon if selection.only_horizon else 0
+    precision = precision_for(run.count() * (selection.horizon + 1) * len(responses) * len(columns))
 
     def one(draws: Draws, date: int) -> Array:
         system = shocks.system(draws, np.array([date]))
         system = replace(system, lags=system.lags.astype(precision, copy=False))
         values = at_date(draws, date, system, columns, times)[:, None, first:]
-        return values[:, :, :, rows] if question.responses else values
+        return values[:, :, :, rows] if selection.responses else values
 
     def average(draws: Draws, dates: Array) -> Array:
         if len(dates) == 1:
@@ -115,18 +115,18 @@ def _table(
         "date": list(periods),
         "shock": [names[i] for i in columns],
         "response": [responses[i] for i in rows],
-        "horizon": range(first, question.horizon + 1),
+        "horizon": range(first, selection.horizon + 1),
     }
-    working = 2 * (question.horizon + 2 * run.model.panel.lags) * len(responses) ** 2
+    working = 2 * (selection.horizon + 2 * run.model.panel.lags) * len(responses) ** 2
     layout = ("date", "horizon", "response", "shock")
-    table = band_table(run, axes, compute, question.quantiles, working, layout)
+    table = band_table(run, axes, compute, selection.quantiles, working, layout)
     warn_if_unidentified(run, shocks, axes["shock"])
     warn_if_atypical(run, shocks, periods, columns, size)
     return table
 
 
 def impulse_responses(
-    run: Run, shocks: Shocks, question: Question, size: str = "sd"
+    run: Run, shocks: Shocks, selection: ResponseSelection, size: str = "sd"
 ) -> pd.DataFrame:
     """To a shock of that date's standard deviation, or of one `unit` of its own series."""
     if size not in ("sd", "unit"):
@@ -136,13 +136,13 @@ def impulse_responses(
         sizes = (
             1.0 / system.impulse[:, 0, columns] if size == "unit" else np.ones((1, len(columns)))
         )
-        responses = shocks.responses(draws, date, system, columns, sizes, question.horizon)
+        responses = shocks.responses(draws, date, system, columns, sizes, selection.horizon)
         return _cumulated(responses, times)
 
-    return _table(run, shocks, question, shocks.example.shocks, at_date, size)
+    return _table(run, shocks, selection, shocks.example.shocks, at_date, size)
 
 
-def variance_shares(run: Run, shocks: Shocks, question: Question) -> pd.DataFrame:
+def variance_shares(run: Run, shocks: Shocks, selection: ResponseSelection) -> pd.DataFrame:
     """Each shock's share of the forecast error's variance, with variances held at the date's."""
     named = len(shocks.example.shocks)
 
@@ -150,9 +150,9 @@ def variance_shares(run: Run, shocks: Shocks, question: Question) -> pd.DataFram
         impulses = system.loading
         if system.remainder is not None:
             impulses = np.concatenate([impulses, system.remainder], axis=-1)
-        responses = system.read(propagate(system.lags, impulses, question.horizon + 1))
+        responses = system.read(propagate(system.lags, impulses, selection.horizon + 1))
         parts = (_cumulated(responses, times) ** 2).cumsum(axis=1)
         parts = np.concatenate([parts[..., :named], parts[..., named:].sum(-1, keepdims=True)], -1)
         return np.asarray(parts[..., columns] / parts.sum(axis=-1, keepdims=True))
 
-    return _table(run, shocks, question, shocks.example.sources, at_date)
+    return _table(run, shocks, selection, shocks.example.sources, at_date)

@@ -10,7 +10,7 @@ from svcli.cli import options as o
 from svcli.cli.delivery import Delivery
 
 if TYPE_CHECKING:
-    from svcli.analysis.structural.responses import Question
+    from svcli.analysis.structural.responses import ResponseSelection
     from svcli.runs.run import Run
 
 Horizon = Annotated[int, Option(help="The last horizon; 0 is the impact.")]
@@ -36,15 +36,15 @@ Summed = Annotated[
 def _asking(
     horizon: int, shocks: ShockNames, responses: Responses, dates: Dates, only_horizon: bool,
     cumulate: bool, summed: Summed, quantiles: str,
-) -> Callable[["Run"], "Question"]:  # fmt: skip
+) -> Callable[["Run"], "ResponseSelection"]:  # fmt: skip
     """The flags as a question to a run, whose own names may hold commas."""
-    from svcli.analysis.structural.responses import Question
+    from svcli.analysis.structural.responses import ResponseSelection
 
     bands = o.parse_quantiles(quantiles)
 
-    def ask(run: "Run") -> Question:
+    def ask(run: "Run") -> ResponseSelection:
         names = partial(o.split_names, known=run.sample.names)
-        return Question(
+        return ResponseSelection(
             horizon, names(shocks), names(responses), names(dates), only_horizon, cumulate,
             names(summed), bands,
         )  # fmt: skip

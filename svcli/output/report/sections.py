@@ -16,7 +16,11 @@ from svcli.analysis.forecasting.forecast import Forecast
 from svcli.analysis.forecasting.scores import cumulative_table, score_table
 from svcli.analysis.structural.cautions import warn_of_components
 from svcli.analysis.structural.decomposition import decomposition, history_components
-from svcli.analysis.structural.responses import Question, impulse_responses, variance_shares
+from svcli.analysis.structural.responses import (
+    ResponseSelection,
+    impulse_responses,
+    variance_shares,
+)
 from svcli.analysis.structural.shocks import Shocks, describe_components
 from svcli.analysis.summary import summary
 from svcli.analysis.volatility import volatility
@@ -150,15 +154,15 @@ class RunReport:
             section.figure(figure, "A scale of two or more.", self._command("outliers"))
 
     def _responses(self, section: Section) -> None:
-        run, shocks, question = self.run, Shocks(self.run), Question(self.horizon)
+        run, shocks, selection = self.run, Shocks(self.run), ResponseSelection(self.horizon)
         title = "Responses to a shock of one standard deviation"
         about, caption = figures.about([shocks.description]), "At the last date."
-        table = impulse_responses(run, shocks, question)
+        table = impulse_responses(run, shocks, selection)
         figure = figures.responses(table, title, about, figures.units(run))
         section.figure(figure, caption, self._command(f"irf --horizon {self.horizon}"))
         section.notes(table)
         with warnings.catch_warnings(action="ignore", category=SvcliWarning):  # the same again
-            figure = figures.variance_shares(variance_shares(run, shocks, question), about)
+            figure = figures.variance_shares(variance_shares(run, shocks, selection), about)
         section.figure(figure, caption, self._command(f"fevd --horizon {self.horizon}"))
 
     def _decompositions(self, section: Section) -> None:
