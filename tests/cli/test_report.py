@@ -20,12 +20,7 @@ PROBE = """<script>onload = () => { document.title = "probe:" + [
 
 @pytest.fixture(scope="module")
 def chromium():
-    if not shutil.which("chromium") and shutil.which("apt-get") and os.geteuid() == 0:
-        subprocess.run(["apt-get", "update", "-qq"], check=True)
-        subprocess.run(
-            ["apt-get", "install", "-qqy", "--no-install-recommends", "chromium"], check=True
-        )
-    return shutil.which("chromium") or pytest.skip("chromium is absent, and cannot be installed")
+    return shutil.which("chromium") or pytest.skip("Chromium is not installed; .ci/run installs it")
 
 
 def rendered(chromium, path):
