@@ -2,9 +2,12 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 _LISTED = 12
+_wording: ContextVar[Callable[[str], str]] = ContextVar("wording", default=str)
 
 
 class SvcliError(Exception):
@@ -23,8 +26,22 @@ class SvcliWarning(UserWarning):
     """Something the user should know about a result."""
 
 
+@contextmanager
+def wording(reword: Callable[[str], str]) -> Iterator[None]:
+    """Messages are written for the command line. In the block, `reword` adapts them."""
+    token = _wording.set(reword)
+    try:
+        yield
+    finally:
+        _wording.reset(token)
+
+
+def worded(message: str) -> str:
+    return _wording.get()(message)
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, SvcliWarning, stacklevel=2)
+    warnings.warn(worded(message), SvcliWarning, stacklevel=2)
 
 
 def listing(names: Iterable[str]) -> str:

@@ -1,8 +1,10 @@
 """Posterior means and quantiles as tidy tables, in bounded memory."""
 
 import math
+import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from svcli.runs.run import Run
 
 QUANTILES = (16.0, 50.0, 84.0)
 MAX_ROWS = 5_000_000
+MAX_DRAW_ROWS = 50_000_000
 LEFT_OUT = "left_out"
 
 _EXACT_NUMBERS = 4_000_000
@@ -25,7 +28,22 @@ _BLOCK_NUMBERS = 8_000_000
 _TILE = 256
 _ROUNDING = 1e-6
 
+_NO_DRAW = (
+    "No draw has a rotation that meets the restrictions. They may contradict each other or the "
+    "data: drop some, shorten their horizons, or raise `tries`."
+)
+
 Axes = Mapping[str, Sequence[Any]]
+
+
+@dataclass(frozen=True)
+class EachDraw:
+    """In place of quantiles, asks for the draws themselves."""
+
+    may_reject: bool = False  # then they are taken one at a time, to keep their numbers
+
+
+Statistics = Sequence[float] | EachDraw
 
 
 def select(wanted: Sequence[str], known: Sequence[str], kind: str) -> Array:
@@ -141,11 +159,37 @@ def join_blocks(blocks: Iterable[Mapping[str, Array]]) -> dict[str, Array]:
     return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
 
 
+def check_draw_rows(run: Run, cells: int) -> None:
+    if run.count() * cells > MAX_DRAW_ROWS:
+        raise InputError(
+            f"{run.count():,} draws make {run.count() * cells:,} rows, and the limit is "
+            f"{MAX_DRAW_ROWS:,}. Choose series, shocks or dates, or open the run with fewer "
+            "--draws."
+        )
+
+
+def _each_draw(
+    run: Run, compute: Callable[[Draws], Array], shape: tuple[int, ...], numbers: int
+) -> tuple[list[int], Array]:
+    """The numbers of the draws that `compute` keeps, and their values (D, *shape)."""
+    check_draw_rows(run, math.prod(shape))
+    values, first = np.empty((run.count(), *shape)), 0
+    kept: list[int] = []
+    for draws in run.batches(numbers):
+        found = compute(draws)
+        values[len(kept) : len(kept) + len(found)] = found
+        kept += range(first, first + len(found))
+        first += len(draws["position"])
+    if not kept:
+        raise RunError(_NO_DRAW)
+    return kept, values[: len(kept)]
+
+
 def band_table(
     run: Run,
     axes: Axes,
     compute: Callable[[Draws], Array],
-    quantiles: Sequence[float] = QUANTILES,
+    quantiles: Statistics = QUANTILES,
     working: int = 0,
     layout: Sequence[str] = (),
     parts: int = 0,
@@ -167,6 +211,12 @@ def band_table(
             f"That is a table of {sizes}: {cells:,} rows. It must have between 1 and "
             f"{MAX_ROWS:,}; choose series, shocks or dates."
         )
+    order = [layout.index(name) for name in axes]
+    if isinstance(quantiles, EachDraw):
+        numbers = sys.maxsize if quantiles.may_reject else max(cells, working)
+        kept, values = _each_draw(run, compute, shape, numbers)
+        values = values.transpose(0, *(1 + axis for axis in order))
+        return tidy({"draw": kept, **axes}, {"value": values})
     every = -(-run.count() * cells // _DISK_NUMBERS)
     if every > 1:
         warn(f"This table is large, so it uses {run.count(every):,} of the {run.count():,} draws.")
@@ -178,16 +228,12 @@ def band_table(
             made += len(values)
             yield np.broadcast_to(values, (len(values), *shape)).reshape(len(values), cells)
         if not made:
-            raise RunError(
-                "No draw has a rotation that meets the restrictions. They may contradict each "
-                "other or the data: drop some, shorten their horizons, or raise `tries`."
-            )
+            raise RunError(_NO_DRAW)
 
     compounds = bool(parts) or "horizon" in axes
     columns = join_blocks(
         describe_tamed(block, quantiles, parts) if compounds else describe(block, quantiles)
         for block in by_cell(batches(), run.count(every), cells, parts or 1)
     )
-    order = [layout.index(name) for name in axes]
     table = tidy(axes, {name: v.reshape(shape).transpose(order) for name, v in columns.items()})
     return note_left_out(table) if compounds else table

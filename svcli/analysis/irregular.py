@@ -1,26 +1,26 @@
 """What the sampler made of the data's gaps and outliers."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
-from svcli.analysis.bands import QUANTILES, band_table, tidy
+from svcli.analysis.bands import QUANTILES, Statistics, band_table, tidy
 from svcli.errors import InputError
 from svcli.parts.observation.latent_cells import MISSING
 from svcli.parts.volatility.fat_tails import SCALES, SMALLEST_OUTLIER
 from svcli.runs.run import Run
 
 
-def imputed(run: Run, quantiles: Sequence[float] = QUANTILES) -> pd.DataFrame:
+def imputed(run: Run, quantiles: Statistics = QUANTILES) -> pd.DataFrame:
     """Columns `date variable` and the bands, for each missing cell."""
     gaps = run.model.gaps
     if gaps is None:
         raise InputError(f"The sample of {run.path} has no missing cell.")
     view = gaps.parameters()[MISSING]
     table = band_table(run, {"date": view.labels}, view.read, quantiles)
-    table["date"] = [gaps.row_labels[row] for row in gaps.rows]
-    table.insert(1, "variable", [run.model.panel.names[i] for i in gaps.variables])
+    repeats = len(table) // len(view.labels)  # once for each draw, if those are shown
+    table["date"] = [gaps.row_labels[row] for row in gaps.rows] * repeats
+    variables = [run.model.panel.names[i] for i in gaps.variables] * repeats
+    table.insert(list(table).index("date") + 1, "variable", variables)
     return table
 
 

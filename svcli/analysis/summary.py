@@ -5,7 +5,16 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from svcli.analysis.bands import QUANTILES, Axes, by_cell, describe, join_blocks, select, tidy
+from svcli.analysis.bands import (
+    QUANTILES,
+    Axes,
+    by_cell,
+    check_draw_rows,
+    describe,
+    join_blocks,
+    select,
+    tidy,
+)
 from svcli.arrays import Array
 from svcli.errors import warn
 from svcli.models.core.findings import Findings, HasFindings
@@ -67,10 +76,11 @@ def summary(
 
 
 def parameter_draws(run: Run, parameters: Sequence[str]) -> pd.DataFrame:
-    """Columns `parameter index draw value`, for a few elements."""
-    tables = []
-    for name, view in _chosen_views(run, parameters).items():
+    """Columns `draw parameter index value`, a parameter after another."""
+    views, tables = _chosen_views(run, parameters), []
+    check_draw_rows(run, sum(len(view.labels) for view in views.values()))
+    for name, view in views.items():
         values = np.concatenate([view.read(draws) for draws in run.batches(len(view.labels))])
-        axes: Axes = {"parameter": [name], "index": view.labels, "draw": range(len(values))}
-        tables.append(tidy(axes, {"value": values.T}))
+        axes: Axes = {"draw": range(len(values)), "parameter": [name], "index": view.labels}
+        tables.append(tidy(axes, {"value": values}))
     return pd.concat(tables, ignore_index=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from svcli.analysis.bands import QUANTILES, band_table, select
+from svcli.analysis.bands import QUANTILES, Statistics, band_table, select
 from svcli.errors import InputError, listing
 from svcli.runs.run import Run
 
@@ -13,7 +13,7 @@ def volatility(
     run: Run,
     what: str = "sd",
     series: Sequence[str] = (),
-    quantiles: Sequence[float] = QUANTILES,
+    quantiles: Statistics = QUANTILES,
 ) -> pd.DataFrame:
     """Columns `date series` and the bands."""
     paths, panel = run.model.paths(), run.model.panel

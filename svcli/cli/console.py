@@ -1,4 +1,4 @@
-"""Standard error: notices, progress and interruption."""
+"""The terminal: tables, notices, progress and interruption."""
 
 import math
 import os
@@ -6,7 +6,12 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
+from typing import TYPE_CHECKING
+
+from svcli.api.audience import Audience, Progress, audience
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _LOG_STEPS, _LOG_SECONDS = 5, 3.0
 _received: list[int] = []
@@ -21,17 +26,6 @@ def interrupt(number: int, _: object) -> None:
     """A signal handler. The signal is also noted, since a finalizer may swallow the exception."""
     _received.append(number)
     raise Interrupted(number)
-
-
-@contextmanager
-def resumable(path: Path, unit: str) -> Iterator[None]:
-    """Tell an interrupted user what the file holds."""
-    try:
-        yield
-    except Interrupted as stop:
-        if path.exists():
-            stop.add_note(f"The {unit} so far are in {path}; add --resume to continue.")
-        raise
 
 
 def harmless(text: str) -> str:
@@ -53,43 +47,63 @@ def drop_output() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-@contextmanager
-def announcing_compilation() -> Iterator[None]:
-    from svcli.numerics.compiler.jit import on_compilation
+def show(table: "pd.DataFrame", *destinations: object) -> None:
+    """Print a table, unless -o, --format or --plot has sent it somewhere; then its notes."""
+    if not any(destinations):
+        audience().print_table(table, None)
+    for note in table.attrs.get("notes", ()):
+        say(note)
 
-    with on_compilation(lambda: say("Compiling kernels. This happens once per installation.")):
-        yield
 
+class Terminal(Audience):
+    """What the Python interface has to tell goes to standard error."""
 
-@contextmanager
-def progress(label: str, unit: str) -> Iterator[Callable[[int, int, int], None]]:
-    """Progress with the time left: a bar on a terminal, a few plain lines in a log."""
-    from svcli.runs.workers.resources import format_duration
+    reads_flags = True
+    _compiled = False
 
-    origin: tuple[float, int] | None = None
-    show: Callable[[int, int, str], None]
+    def note(self, text: str) -> None:
+        say(f"Note: {text}")
 
-    def update(done: int, total: int, most: int) -> None:
-        nonlocal origin, show
-        if _received:
-            raise Interrupted(_received[0])
-        if origin is None:
-            origin = (time.monotonic(), done)
-            show = _bar(stack, label) if sys.stderr.isatty() else _log(label)
-        elapsed, text = time.monotonic() - origin[0], f"{done:,} of {total:,} {unit}"
-        if done >= total:
-            text += f" in {format_duration(elapsed)}"
-        elif done > origin[1]:
-            each = elapsed / (done - origin[1])
-            text += f", {format_duration(each * (total - done))} left"
-            if most > total:
-                text += (
-                    f" if they converge by then ({format_duration(each * (most - done))} at most)"
-                )
-        show(done, total, text)
+    def status(self, text: str) -> None:
+        say(text)
 
-    with ExitStack() as stack, announcing_compilation():
-        yield update
+    def compiling(self) -> None:
+        if not self._compiled:
+            say("Compiling kernels. This happens once per installation.")
+        self._compiled = True
+
+    def print_table(self, table: "pd.DataFrame", format: str | None) -> None:
+        try:
+            super().print_table(table, format)
+        except BrokenPipeError:
+            drop_output()
+
+    @contextmanager
+    def progress(self, label: str, unit: str) -> Iterator[Progress]:
+        """Progress with the time left: a bar on a terminal, a few plain lines in a log."""
+        origin: tuple[float, int] | None = None
+        display: Callable[[int, int, str], None]
+
+        def update(done: int, total: int, most: int) -> None:
+            nonlocal origin, display
+            if _received:
+                raise Interrupted(_received[0])
+            if origin is None:
+                origin = (time.monotonic(), done)
+                display = _bar(stack, label) if sys.stderr.isatty() else _log(label)
+            elapsed, text = time.monotonic() - origin[0], f"{done:,} of {total:,} {unit}"
+            if done >= total:
+                text += f" in {self.duration(elapsed)}"
+            elif done > origin[1]:
+                each = elapsed / (done - origin[1])
+                text += f", {self.duration(each * (total - done))} left"
+                if most > total:
+                    longest = self.duration(each * (most - done))
+                    text += f" if they converge by then ({longest} at most)"
+            display(done, total, text)
+
+        with ExitStack() as stack:
+            yield update
 
 
 def _bar(stack: ExitStack, label: str) -> Callable[[int, int, str], None]:
@@ -110,7 +124,7 @@ def _log(label: str) -> Callable[[int, int, str], None]:
     """A line at each fifth of the planned work, but not in quick succession."""
     shown, planned, last = -1, 0, -math.inf
 
-    def show(done: int, total: int, text: str) -> None:
+    def display(done: int, total: int, text: str) -> None:
         nonlocal shown, planned, last
         if total != planned:
             shown, planned = -1, total
@@ -120,4 +134,4 @@ def _log(label: str) -> Callable[[int, int, str], None]:
             shown, last = step, time.monotonic()
             say(f"{label}: {text}")
 
-    return show
+    return display

@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from svcli import __version__
+from svcli.api.audience import addressing
 from svcli.cli import console
 from svcli.cli.commands import (
     backtest,
@@ -81,7 +82,7 @@ def _program(
 
 def run(arguments: list[str] | None = None) -> int:
     """Run a command and return its exit status."""
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), addressing(console.Terminal()):
         warnings.simplefilter("always", SvcliWarning)
         warnings.showwarning = console.show_warning
         try:

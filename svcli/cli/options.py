@@ -1,23 +1,21 @@
 """Arguments and flags that several commands share, and what they resolve to."""
 
-import io
-import os
-import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
-from svcli import limits
-from svcli.cli import console
+from svcli import api
+from svcli.api.arguments import CommaSeparated
 from svcli.errors import InputError
 
-if TYPE_CHECKING:
-    from svcli.models.core.model import Model
-    from svcli.runs.run import Run
-    from svcli.spec.document import Document
+
+def _unless_dash(path: Path | None) -> Path | None:
+    """A table for - goes to standard output, as one without a file does."""
+    return None if path == Path("-") else path
+
 
 SpecPath = Annotated[str, Argument(metavar="SPEC", help="A YAML spec, or - for standard input.")]
 RunPath = Annotated[
@@ -41,7 +39,13 @@ Scheduler = Annotated[
 Resume = Annotated[bool, Option("--resume", help="Continue the file from where it stopped.")]
 Force = Annotated[bool, Option("--force", help="Replace the file if it exists.")]
 Output = Annotated[
-    Path | None, Option("--output", "-o", help="Write to a .csv, .tsv, .json, .xlsx, .tex or .txt.")
+    Path | None,
+    Option(
+        "--output",
+        "-o",
+        callback=_unless_dash,
+        help="Write to a .csv, .tsv, .json, .xlsx, .tex or .txt.",
+    ),
 ]
 Format = Annotated[
     str | None,
@@ -73,51 +77,9 @@ Restrictions = Annotated[
 DEFAULT_QUANTILES = "16,50,84"
 
 
-def parse_quantiles(text: str) -> tuple[float, ...]:
-    """Percentages; or fractions, if all are below one."""
-    try:
-        numbers = sorted({float(part.strip().removeprefix("q")) for part in text.split(",")})
-    except ValueError:
-        numbers = []
-    if not numbers or not all(0 <= number <= 100 for number in numbers):
-        raise InputError(f"--quantiles {text}: give percentages from 0 to 100, as in 5,50,95.")
-    return tuple(round(100 * q, 10) for q in numbers) if numbers[-1] < 1 else tuple(numbers)
-
-
-def split_names(texts: Sequence[str] | str | None, known: Sequence[str] = ()) -> list[str]:
-    """Repeated and comma-separated names alike; a `known` name keeps its own commas."""
-    texts = [texts] if isinstance(texts, str) else texts or []
-    parts = [[text] if text in known else text.split(",") for text in texts]
-    return [name.strip() for names in parts for name in names if name.strip()]
-
-
-def read_spec(source: str, overrides: Sequence[str] | None) -> "Document":
-    from svcli.spec.document import read_document
-
-    document = read_document(source)
-    document.override(overrides or ())
-    return document
-
-
-def spec_is_piped() -> bool:
-    """Whether standard input holds a spec rather than data. It can still be read afterwards."""
-    raw = sys.stdin.buffer.read(limits.MAX_FILE_BYTES + 1)
-    sys.stdin = io.TextIOWrapper(io.BytesIO(raw))
-    return re.search(rb"(?m)^(model|data):", raw[: limits.MAX_SPEC_BYTES]) is not None
-
-
-def data_folders(data_dir: Path | None = None) -> list[Path]:
-    chosen = data_dir or os.environ.get("SVCLI_DATA_DIR")
-    return [Path(chosen)] if chosen else []
-
-
-def open_model(source: str, overrides: Sequence[str] | None, data_dir: Path | None) -> "Model":
-    from svcli.models.registry import load_model
-
-    model = load_model(read_spec(source, overrides), data_folders(data_dir))
-    for notice in model.notices:
-        console.say(f"Note: {notice}")
-    return model
+def listed(texts: Sequence[str] | str | None) -> CommaSeparated:
+    """Repeated and comma-separated names alike."""
+    return CommaSeparated([texts] if isinstance(texts, str) else texts or ())
 
 
 def resolve_paths(sources: Sequence[str]) -> list[Path]:
@@ -131,10 +93,8 @@ def resolve_paths(sources: Sequence[str]) -> list[Path]:
     return paths
 
 
-def open_run(source: str | Path, draws: int | None = None) -> "Run":
-    from svcli.runs.run import Run
-
-    first, *others = resolve_paths([str(source)])
+def results(source: str, draws: int | None) -> "api.Results":
+    first, *others = resolve_paths([source])
     if others:
         raise InputError("This command takes one run file, and standard input has several lines.")
-    return Run(first, draws)
+    return api.Results(first, draws)

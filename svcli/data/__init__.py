@@ -1,1 +1,1 @@
-"""Files to a dated sample."""
+"""Files to a dated sample. Called as `svcli.data(...)`, it is the function `svcli.api.data`."""

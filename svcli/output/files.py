@@ -14,6 +14,14 @@ PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
+def same_file(path: Path, other: Path) -> bool:
+    """Under any name or link, and whether or not it exists yet."""
+    try:
+        return path.samefile(other)
+    except (OSError, ValueError):
+        return os.path.realpath(path) == os.path.realpath(other)
+
+
 def check_target(path: Path, suffixes: Collection[str], inputs: Iterable[Path] = ()) -> None:
     """Refuse a path that cannot or must not be written. With no `suffixes`, any will do."""
     try:
@@ -28,7 +36,7 @@ def _problem(path: Path, suffixes: Collection[str], inputs: Iterable[Path]) -> s
     if path.is_dir():
         return "it is a folder. Give the name of a file."
     if path.is_file():
-        if any(source.exists() and path.samefile(source) for source in inputs):
+        if any(same_file(path, source) for source in inputs):
             return "this command reads that file. Choose another name."
         with path.open("rb") as file:
             if file.read(len(_HDF5_SIGNATURE)) == _HDF5_SIGNATURE:

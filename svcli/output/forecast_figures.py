@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from svcli.analysis.forecasting.comparison import Comparison
+from svcli.analysis.forecasting.scores import cumulative_table, origin_table
 from svcli.output import figures, plots
 
 if TYPE_CHECKING:
@@ -12,13 +14,22 @@ if TYPE_CHECKING:
 
     from svcli.analysis.forecasting.forecast import Forecast
 
+MEASURES = {
+    "log_score": "log score",
+    "crps": "CRPS",
+    "rmsfe": "squared error",
+    "mae": "absolute error",
+}
+
 
 def fan(forecast: "Forecast", table: pd.DataFrame, shade: pd.Series | None = None) -> "Figure":
     history = forecast.history()
     units = None if forecast.levels else figures.units(forecast.run)
     title = f"Forecasts from {history['date'].iloc[-1]}" + ", in levels" * forecast.levels
-    if forecast.condition:
-        title += f", given the scenario {Path(forecast.condition).name}"
+    if isinstance(forecast.condition, Path):
+        title += f", given the scenario {forecast.condition.name}"
+    elif forecast.condition is not None:
+        title += ", given a scenario"
     return plots.fan_chart(
         history,
         table,
@@ -44,6 +55,16 @@ def cumulative_scores(table: pd.DataFrame, title: str, shade: pd.Series | None =
     return plots.band_panels(
         table, "date", "panel", "model", zero=True, value="cumulative", title=title, shade=shade
     )
+
+
+def scores(comparison: Comparison, what: str, shade: pd.Series | None = None) -> "Figure":
+    """One of the MEASURES, cumulated; or histograms of the `pit`."""
+    if what == "pit":
+        return pits(origin_table(comparison))
+    title = f"Cumulative {MEASURES[what]}"
+    if len(comparison.models) > 1:
+        title += f": gain over {comparison.models[0]}"
+    return cumulative_scores(cumulative_table(comparison, what), title, shade)
 
 
 def pits(by_origin: pd.DataFrame) -> "Figure":

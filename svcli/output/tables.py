@@ -22,6 +22,7 @@ _WRITERS: dict[str, Callable[[pd.DataFrame], Iterator[str]]] = {
     "table": aligned,
     "latex": latex,
 }
+FORMATS = tuple(_WRITERS)
 _FORMAT_OF_SUFFIX = {".tex": "latex", ".txt": "table"}
 
 

@@ -48,17 +48,21 @@ class Document:
         for assignment in assignments:
             dotted, equals, text = assignment.partition("=")
             place = f"--set {assignment}"
-            *parents, last = key = tuple(dotted.strip().split("."))
+            key = tuple(dotted.strip().split("."))
             if not equals or not all(key):
                 raise InputError(f"{place}: write KEY=VALUE, as in --set sampler.draws=500.")
-            section = self.tree
-            for parent in parents:
-                entry = section.get(parent) or {}
-                section[parent] = section = _as_mapping(parent, entry, place)
-            section[last] = _Reader(place).read(text)
-            self.places = {k: v for k, v in self.places.items() if k[: len(key)] != key}
-            for end in range(1, len(key) + 1):
-                self.places.setdefault(key[:end], place)
+            self.assign(key, _Reader(place).read(text), place)
+
+    def assign(self, key: tuple[str, ...], value: Any, place: str) -> None:
+        """Set a key, which messages then locate at `place`."""
+        section = self.tree
+        for parent in key[:-1]:
+            entry = section.get(parent) or {}
+            section[parent] = section = _as_mapping(parent, entry, place)
+        section[key[-1]] = value
+        self.places = {k: v for k, v in self.places.items() if k[: len(key)] != key}
+        for end in range(1, len(key) + 1):
+            self.places.setdefault(key[:end], place)
 
     def validate(self, schema: type[Schema]) -> Schema:
         try:

@@ -15,6 +15,7 @@ def test_the_worked_example_of_the_manual_runs(tmp_path, monkeypatch):
     names = {}
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
     assert names["peak"]["q50"] > 0
+    assert 0 < names["rises"].mean() < 1 and Path("responses.pdf").exists()
 
 
 def test_a_data_frame_is_fitted_and_a_mistake_is_an_input_error(tmp_path):

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from svcli.cli.commands.prepare import examples
+from svcli.api.templates import examples
 from svcli.models.registry import load_model
 from svcli.spec.document import read_document
 from tests.runs.make_fixtures import FOLDER

@@ -24,6 +24,7 @@ from svcli.analysis.forecasting.scenario import Conditioned, as_scenario, condit
 from svcli.analysis.forecasting.surprise import Surprise
 from svcli.arrays import Array
 from svcli.data.dates import format_date, format_dates, future_dates
+from svcli.data.readers.frames import Tabular
 from svcli.data.transforms import to_levels
 from svcli.errors import InputError, listing, warn
 from svcli.models.futures.predictive import check_horizon, conditional_means
@@ -47,7 +48,7 @@ class Forecast:
     variables: Sequence[str] = ()
     levels: bool = False
     seed: int | None = None
-    condition: str | Path | None = None  # a file of future values
+    condition: "Path | Tabular | None" = None  # future values
 
     def __post_init__(self) -> None:
         check_horizon(self.horizon)
@@ -78,8 +79,8 @@ class Forecast:
             self._notes.append(f"Note: this is given the data's future values of {listing(given)}.")
         self._check_start()
         self._conditioned: Conditioned | None = None
-        if self.condition:
-            self._condition(Path(self.condition))
+        if self.condition is not None:
+            self._condition(self.condition)
 
     def _check_start(self) -> None:
         """The lags carry a wild last residual forward as they do any other."""
@@ -109,8 +110,8 @@ class Forecast:
                 "under `errors: normal`, or fix more of the variables."
             )
 
-    def _condition(self, path: Path) -> None:
-        self._cells = read_cells(self.run, path, self.horizon)
+    def _condition(self, given: "Path | Tabular") -> None:
+        self._cells = read_cells(self.run, given, self.horizon)
         scenario = as_scenario(self.run, self._cells)
         surprise = Surprise(self.run, self._cells, scenario, self._seed)
         for warning in surprise.warnings():

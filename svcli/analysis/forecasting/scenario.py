@@ -1,4 +1,4 @@
-"""A file of future values as a scenario, and a run's futures under it."""
+"""A table of future values as a scenario, and a run's futures under it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,7 +10,8 @@ import pandas as pd
 from svcli.analysis.bands import select
 from svcli.arrays import Array
 from svcli.data.dates import format_date, format_dates, future_dates
-from svcli.data.readers.sparse import read_sparse
+from svcli.data.readers.frames import Tabular
+from svcli.data.readers.sparse import read_sparse, sparse_name
 from svcli.data.table import placed
 from svcli.errors import InputError, listing
 from svcli.models.futures.conditioning import Conditioning
@@ -22,10 +23,10 @@ from svcli.runs.run import Run
 _OUTLOOKS, _PARTICLES = 1, 2  # streams of random numbers
 
 
-def read_cells(run: Run, path: Path, horizon: int) -> pd.DataFrame:
-    """Columns `variable horizon date value`, from a file with dates down and variables across."""
+def read_cells(run: Run, given: "Path | Tabular", horizon: int) -> pd.DataFrame:
+    """Columns `variable horizon date value`, from a table with dates down and variables across."""
     names, ahead = run.sample.names, future_dates(run.sample.dates, horizon)
-    frame = read_sparse(path, ahead, names)
+    path, frame = sparse_name(given), read_sparse(given, ahead, names)
     for date in frame.index:
         if date not in ahead:
             raise InputError(
@@ -38,7 +39,7 @@ def read_cells(run: Run, path: Path, horizon: int) -> pd.DataFrame:
             f"{path}: {listing(exogenous)} is exogenous, and a scenario fixes only variables. Put "
             "its future values in the data, after `data.end`, and fit again."
         )
-    with placed(str(path)):
+    with placed(path):
         variables = np.array([select([str(name)], names, "variable")[0] for name in frame])
     if len(set(variables.tolist())) < len(variables) or frame.empty:
         raise InputError(f"{path} must give at least one value, and one column to a variable.")

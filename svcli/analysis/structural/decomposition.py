@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from svcli.analysis.bands import QUANTILES, band_table, precision_for, select
+from svcli.analysis.bands import QUANTILES, Statistics, band_table, precision_for, select
 from svcli.analysis.structural.shocks import Shocks
 from svcli.arrays import Array
 from svcli.errors import InputError
@@ -70,7 +70,7 @@ def decomposition(
     components: Components,
     variables: Sequence[str] = (),
     shares: bool = False,
-    quantiles: Sequence[float] = QUANTILES,
+    quantiles: Statistics = QUANTILES,
 ) -> pd.DataFrame:
     """Columns `date variable component` and the bands. Means add up; quantiles do not.
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from svcli import limits
-from svcli.analysis.bands import QUANTILES, band_table, precision_for, select
+from svcli.analysis.bands import QUANTILES, Statistics, band_table, precision_for, select
 from svcli.analysis.structural.cautions import warn_if_atypical, warn_if_unidentified
 from svcli.analysis.structural.shocks import Shocks
 from svcli.arrays import Array
@@ -31,7 +31,7 @@ class ResponseSelection:
     only_horizon: bool = False
     cumulate: bool = False
     summed: Sequence[str] = ()  # responses to cumulate once, whatever their transform
-    quantiles: Sequence[float] = QUANTILES
+    quantiles: Statistics = QUANTILES
 
 
 def periods_named(run: Run, texts: Sequence[str]) -> dict[str, Array]:

@@ -1,39 +1,12 @@
 """The `backtest` and `merge` commands."""
 
-import re
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from svcli import limits
-from svcli.cli import console
+from svcli import api
 from svcli.cli import options as o
-from svcli.cli.delivery import protect_inputs, source_files
-from svcli.errors import InputError
-
-
-def parse_horizons(text: str) -> tuple[int, ...]:
-    """Numbers and ranges, as in 1..4,8."""
-    horizons: list[int] = []
-    for part in text.split(","):
-        match = re.fullmatch(r"([0-9]{1,9})(?:(?:\.\.|-)([0-9]{1,9}))?", part.strip())
-        first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
-        if not 1 <= first <= last <= limits.MAX_HORIZON:
-            raise InputError(
-                f"--horizons {text}: give whole numbers from 1 to {limits.MAX_HORIZON:,}, as in "
-                "1,6,12 or 1..4."
-            )
-        horizons += range(first, last + 1)
-    return tuple(horizons)
-
-
-def parse_shard(text: str) -> tuple[int, int]:
-    match = re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", text.strip())
-    if not match or not 1 <= int(match[1]) <= int(match[2]):
-        raise InputError(f"--shard {text}: give I/N, with I from 1 to N, as in 3/10.")
-    return int(match[1]), int(match[2])
 
 
 def backtest(
@@ -68,30 +41,13 @@ def backtest(
     force: o.Force = False,
 ) -> None:
     """Refit and forecast at each origin, into a file; print its path."""
-    steps, part = parse_horizons(horizons), parse_shard(shard)
-
-    from svcli.runs.backtests.backtest import backtest as run_backtest
-    from svcli.runs.backtests.backtest import choose_plan
-    from svcli.runs.backtests.schedule import Schedule
-    from svcli.runs.workers.execution import Execution
-
-    model = o.open_model(spec, overrides, data_dir)
-    protect_inputs(output, [Path(spec), *source_files(model.sample)])
-    schedule = replace(
-        Schedule.between(model.sample, first_origin, last_origin, steps),
-        every=every, window=window, segment=1 if cold else segment, rewarm=rewarm, futures=futures,
-        shard=part,
+    path = api.backtest(
+        spec, output, first_origin=first_origin, last_origin=last_origin, horizons=horizons,
+        every=every, window=window, segment=segment, rewarm=rewarm, cold=cold, futures=futures,
+        shard=shard, overrides=overrides, data_dir=data_dir, jobs=jobs, scheduler=scheduler,
+        resume=resume, force=force,
     )  # fmt: skip
-    if model.spec.exogenous:
-        console.say("Note: each forecast is given the actual future of the exogenous series.")
-    how = Execution(jobs, scheduler, resume, force)
-    with console.progress("Choosing the chains' length", "sweeps") as progress:
-        plan = choose_plan(model, schedule, output, replace(how, progress=progress))
-    if "auto" in (model.spec.sampler.warmup, model.spec.sampler.thin):
-        console.say(f"A cold start takes {plan.describe()}.")
-    with console.resumable(output, "origins"), console.progress("Backtest", "origins") as progress:
-        run_backtest(model, schedule, output, replace(how, progress=progress), plan)
-    print(output)
+    print(path)
 
 
 def merge(
@@ -103,9 +59,4 @@ def merge(
     force: o.Force = False,
 ) -> None:
     """Join the shards of a backtest; print the file's path."""
-    from svcli.runs.backtests.merge import merge as merge_files
-
-    sources = o.resolve_paths(files)
-    protect_inputs(output, sources)
-    merge_files(sources, output, force, partial)
-    print(output)
+    print(api.merge(o.resolve_paths(files), output, partial=partial, force=force))

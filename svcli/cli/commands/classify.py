@@ -1,7 +1,7 @@
 """The `classify` command."""
 
+from svcli.cli import console
 from svcli.cli import options as o
-from svcli.cli.delivery import Delivery
 
 
 def classify(
@@ -14,10 +14,11 @@ def classify(
     shade: o.Shade = None,
 ) -> None:
     """Block probabilities of the unclassified variables, by date."""
-    from svcli.analysis.classification import classification
-    from svcli.output import figures
-
-    delivery = Delivery(output, format, plot, shade)
-    with delivery.open_run(run_path, draws) as run:
-        table = classification(run, o.split_names(variable, run.sample.names))
-    delivery.send(table, figures.classification(table, delivery.shading) if plot else None)
+    table = o.results(run_path, draws).classify(
+        variable=o.listed(variable),
+        output=output,
+        format=format,
+        plot=plot,
+        shade=shade,
+    )
+    console.show(table, output, format, plot)

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
+from svcli.cli import console
 from svcli.cli import options as o
-from svcli.cli.delivery import Delivery
 
 
 def decompose(
@@ -35,22 +35,9 @@ def decompose(
     shade: o.Shade = None,
 ) -> None:
     """Split each variable, or its variance, into components."""
-    from svcli.analysis.structural.cautions import warn_of_components
-    from svcli.analysis.structural.decomposition import choose_components, decomposition
-    from svcli.analysis.structural.restrictions import choose_shocks
-    from svcli.analysis.structural.shocks import describe_components
-    from svcli.output import figures
-
-    delivery, bands = Delivery(output, format, plot, shade), o.parse_quantiles(quantiles)
-    with delivery.open_run(run_path, draws) as run:
-        shocks = choose_shocks(run, identify, o.split_names(order), restrictions)
-        components = choose_components(what, shocks, by_shock, method)
-        names = o.split_names(variable, run.sample.names)
-        table = shocks.noted(decomposition(run, components, names, shares, bands))
-        warn_of_components(run, shocks, what, components)
-        kind = "history" if what == "levels" and not shares else what  # drawn without the baseline
-        by = describe_components(run, shocks, what, components)
-        figure = (
-            figures.components(run, table, kind, shares, by, delivery.shading) if plot else None
-        )
-    delivery.send(table, figure)
+    table = o.results(run_path, draws).decompose(
+        what, shares=shares, by_shock=by_shock, method=method, variable=o.listed(variable),
+        identify=identify, order=o.listed(order), restrictions=restrictions, quantiles=quantiles,
+        output=output, format=format, plot=plot, shade=shade,
+    )  # fmt: skip
+    console.show(table, output, format, plot)

@@ -2,7 +2,6 @@
 
 from svcli.cli import console
 from svcli.cli import options as o
-from svcli.cli.delivery import Delivery
 
 
 def diagnose(
@@ -12,9 +11,5 @@ def diagnose(
     format: o.Format = None,
 ) -> None:
     """Check the residuals, the roots, the outliers and the shocks' identification."""
-    from svcli.analysis.diagnostics.checks import check_run
-
-    delivery = Delivery(output, format)
-    with delivery.open_run(run_path, draws) as run, console.announcing_compilation():
-        table = check_run(run).table()
-    delivery.send(table)
+    table = o.results(run_path, draws).diagnose(output=output, format=format)
+    console.show(table, output, format)

@@ -5,10 +5,9 @@ from typing import Annotated
 
 from typer import Option
 
-from svcli import limits
+from svcli import api, limits
 from svcli.cli import console
 from svcli.cli import options as o
-from svcli.cli.delivery import Delivery, source_files
 
 
 def orderings(
@@ -22,17 +21,11 @@ def orderings(
     plot: o.Plot = None,
 ) -> None:
     """Refit in other orders; show what moves, beside a new seed."""
-    from svcli.analysis.diagnostics.orderings import compare_orderings, conclusion
-    from svcli.output import figures
-    from svcli.runs.workers.execution import Execution
-
-    delivery = Delivery(output, format, plot)
-    model = o.open_model(spec, overrides, data_dir)
-    delivery.protect(source_files(model.sample))
-    with console.progress("Refitting", "sweeps") as progress:
-        table = compare_orderings(model, shuffles, Execution(jobs, progress=progress))
-    delivery.send(table, figures.orderings(table) if plot else None)
-    console.say(conclusion(table))
+    table = api.orderings(
+        spec, shuffles=shuffles, overrides=overrides, data_dir=data_dir, jobs=jobs, output=output,
+        format=format, plot=plot,
+    )  # fmt: skip
+    console.show(table, output, format, plot)
 
 
 def simulate(
@@ -58,21 +51,8 @@ def simulate(
     plot: o.Plot = None,
 ) -> None:
     """Artificial data from a model, with its true parameters."""
-    from svcli.analysis.simulation import model_without_data
-    from svcli.analysis.simulation import simulate as run_simulation
-    from svcli.models.registry import load_model
-    from svcli.output import figures
-
-    delivery, truth_delivery = Delivery(output, format, plot), Delivery(truth)
-    document = o.read_spec(spec, overrides)
-    if periods or "data" not in document.tree:
-        model, prior = model_without_data(document, periods), True
-    else:
-        model = load_model(document, o.data_folders(data_dir))
-    for each in (delivery, truth_delivery):
-        each.protect(source_files(model.sample))
-    with console.announcing_compilation():
-        result = run_simulation(model, prior)
-    if truth:
-        truth_delivery.send(result.truth)
-    delivery.send(result.data, figures.data(result.data, None) if plot else None)
+    simulated = api.simulate(
+        spec, truth=truth, prior=prior, periods=periods, overrides=overrides,
+        data_dir=data_dir, output=output, format=format, plot=plot,
+    )  # fmt: skip
+    console.show(simulated.data, output, format, plot)

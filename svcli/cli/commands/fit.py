@@ -5,9 +5,9 @@ from typing import Annotated
 
 from typer import Option
 
+from svcli import api
 from svcli.cli import console
 from svcli.cli import options as o
-from svcli.cli.delivery import protect_inputs, source_files
 
 
 def fit(
@@ -26,25 +26,9 @@ def fit(
     force: o.Force = False,
 ) -> None:
     """Sample the posterior into a run file; print its path."""
-    from svcli.runs.fit import fit as fit_model
-    from svcli.runs.workers.execution import Execution
-
-    path = output or Path("run.h5" if spec == "-" else f"{Path(spec).stem}.h5")
-    model = o.open_model(spec, overrides, data_dir)
-    protect_inputs(path, [Path(spec), *source_files(model.sample)])
-    with (
-        console.resumable(path, "draws"),
-        console.progress("Sampling", "sweeps of all chains") as progress,
-    ):
-        fit_model(model, path, Execution(jobs, scheduler, resume, force, progress))
-        text = _verdict(path)
-    console.say(text)
-    print(path)
-
-
-def _verdict(path: Path) -> str:
-    from svcli.analysis.diagnostics.convergence import verdict
-    from svcli.runs.run import Run
-
-    with Run(path) as run:
-        return verdict(run).text
+    results = api.fit(
+        spec, output, overrides=overrides, data_dir=data_dir, jobs=jobs, scheduler=scheduler,
+        resume=resume, force=force,
+    )  # fmt: skip
+    console.say(results.verdict())
+    print(results.path)

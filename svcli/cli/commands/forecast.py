@@ -5,11 +5,9 @@ from typing import Annotated
 
 from typer import Option
 
+from svcli.api.arguments import FAN_TEXT
+from svcli.cli import console
 from svcli.cli import options as o
-from svcli.cli.delivery import Delivery
-from svcli.output.bands import FAN
-
-_FAN = ",".join(f"{quantile:g}" for quantile in FAN)
 
 
 def forecast(
@@ -28,7 +26,9 @@ def forecast(
     ] = None,
     quantiles: Annotated[
         str | None,
-        Option(help=f"The bands, in percent; default: {o.DEFAULT_QUANTILES}, and {_FAN} in a fan."),
+        Option(
+            help=f"The bands, in percent; default: {o.DEFAULT_QUANTILES}, and {FAN_TEXT} in a fan."
+        ),
     ] = None,
     draws: o.DrawLimit = None,
     seed: Annotated[int | None, Option(min=0, help="Default: the run's seed.")] = None,
@@ -38,21 +38,8 @@ def forecast(
     shade: o.Shade = None,
 ) -> None:
     """The predictive distribution past the sample's end."""
-    from svcli.analysis.forecasting.forecast import Forecast
-
-    delivery = Delivery(output, format, plot, shade)
-    bands = o.parse_quantiles(o.DEFAULT_QUANTILES if quantiles is None else quantiles)
-    drawn = o.parse_quantiles(quantiles or _FAN) if plot else ()
-    delivery.protect([condition] if condition else [])
-    with delivery.open_run(run_path, draws) as run:
-        asked = Forecast(
-            run, horizon, o.split_names(variable, run.sample.names), levels, seed, condition
-        )
-        table = asked.paths() if paths else asked.bands(sorted({*bands, *drawn}))
-        figure = None
-        if plot:
-            from svcli.output.forecast_figures import fan
-
-            figure = fan(asked, asked.bands(drawn) if paths else table, delivery.shading)
-        unasked = [f"q{quantile:g}" for quantile in drawn if quantile not in bands]
-        delivery.send(table.drop(columns=unasked, errors="ignore"), figure)
+    table = o.results(run_path, draws).forecast(
+        horizon, variable=o.listed(variable), levels=levels, paths=paths, condition=condition,
+        seed=seed, quantiles=quantiles, output=output, format=format, plot=plot, shade=shade,
+    )  # fmt: skip
+    console.show(table, output, format, plot)

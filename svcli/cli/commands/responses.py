@@ -1,17 +1,12 @@
 """The `irf` and `fevd` commands."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
+from svcli import api
+from svcli.cli import console
 from svcli.cli import options as o
-from svcli.cli.delivery import Delivery
-
-if TYPE_CHECKING:
-    from svcli.analysis.structural.responses import ResponseSelection
-    from svcli.runs.run import Run
 
 Horizon = Annotated[int, Option(help="The last horizon; 0 is the impact.")]
 OnlyHorizon = Annotated[bool, Option("--only-horizon", help="Leave out the earlier horizons.")]
@@ -31,25 +26,6 @@ Cumulate = Annotated[
 Summed = Annotated[
     list[str] | None, Option("--sum", help="Cumulate this response once, whatever its transform.")
 ]
-
-
-def _asking(
-    horizon: int, shocks: ShockNames, responses: Responses, dates: Dates, only_horizon: bool,
-    cumulate: bool, summed: Summed, quantiles: str,
-) -> Callable[["Run"], "ResponseSelection"]:  # fmt: skip
-    """The flags as a question to a run, whose own names may hold commas."""
-    from svcli.analysis.structural.responses import ResponseSelection
-
-    bands = o.parse_quantiles(quantiles)
-
-    def ask(run: "Run") -> ResponseSelection:
-        names = partial(o.split_names, known=run.sample.names)
-        return ResponseSelection(
-            horizon, names(shocks), names(responses), names(dates), only_horizon, cumulate,
-            names(summed), bands,
-        )  # fmt: skip
-
-    return ask
 
 
 def irf(
@@ -77,32 +53,15 @@ def irf(
     shade: o.Shade = None,
 ) -> None:
     """Impulse responses, in the variables' own units."""
-    import pandas as pd
-
-    from svcli.analysis.structural.responses import impulse_responses
-    from svcli.analysis.structural.restrictions import choose_shocks
-    from svcli.output import figures
-
-    delivery = Delivery(output, format, plot, shade)
-    ask = _asking(horizon, shock, response, date, only_horizon, cumulate, summed, quantiles)
-    paths, tables = o.resolve_paths(run_paths), []
-    units: dict[str, str] = {}
-    notes: list[str] = []
-    descriptions = []
-    for path in paths:
-        with delivery.open_run(path, draws) as run:
-            shocks = choose_shocks(run, identify, o.split_names(order), restrictions)
-            table = shocks.noted(impulse_responses(run, shocks, ask(run), size))
-            descriptions.append(shocks.description)
-            notes += table.attrs.get("notes", [])
-            tables.append(table.assign(run=str(path)) if len(paths) > 1 else table)
-            units |= figures.units(run, cumulate)
-    table = pd.concat(tables, ignore_index=True)
-    table.attrs["notes"] = notes
-    title = f"Responses to a shock of one {'standard deviation' if size == 'sd' else 'unit'}"
-    about = figures.about(descriptions, o.split_names(date))
-    figure = figures.responses(table, title, about, units, delivery.shading) if plot else None
-    delivery.send(table, figure)
+    first, *others = o.resolve_paths(run_paths)
+    table = api.Results(first, draws).irf(
+        horizon, overlay=others, shock=o.listed(shock), response=o.listed(response),
+        date=o.listed(date), size=size, cumulate=cumulate, sum=o.listed(summed),
+        only_horizon=only_horizon, identify=identify, order=o.listed(order),
+        restrictions=restrictions, quantiles=quantiles, output=output, format=format, plot=plot,
+        shade=shade,
+    )  # fmt: skip
+    console.show(table, output, format, plot)
 
 
 def fevd(
@@ -125,14 +84,10 @@ def fevd(
     shade: o.Shade = None,
 ) -> None:
     """Each shock's share of the forecast error variance."""
-    from svcli.analysis.structural.responses import variance_shares
-    from svcli.analysis.structural.restrictions import choose_shocks
-    from svcli.output import figures
-
-    delivery = Delivery(output, format, plot, shade)
-    ask = _asking(horizon, shock, response, date, only_horizon, cumulate, summed, quantiles)
-    with delivery.open_run(run_path, draws) as run:
-        shocks = choose_shocks(run, identify, o.split_names(order), restrictions)
-        table = shocks.noted(variance_shares(run, shocks, ask(run)))
-        about = figures.about([shocks.description], o.split_names(date))
-    delivery.send(table, figures.variance_shares(table, about, delivery.shading) if plot else None)
+    table = o.results(run_path, draws).fevd(
+        horizon, shock=o.listed(shock), response=o.listed(response), date=o.listed(date),
+        cumulate=cumulate, sum=o.listed(summed), only_horizon=only_horizon, identify=identify,
+        order=o.listed(order), restrictions=restrictions, quantiles=quantiles, output=output,
+        format=format, plot=plot, shade=shade,
+    )  # fmt: skip
+    console.show(table, output, format, plot)

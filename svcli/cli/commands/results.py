@@ -6,7 +6,6 @@ from typer import Option
 
 from svcli.cli import console
 from svcli.cli import options as o
-from svcli.cli.delivery import Delivery
 
 
 def summary(
@@ -24,20 +23,11 @@ def summary(
     plot: o.Plot = None,
 ) -> None:
     """Estimates and diagnostics of the parameters."""
-    from svcli.analysis.diagnostics.convergence import verdict
-    from svcli.analysis.summary import summary as summarize
-    from svcli.output import figures
-
-    delivery, bands = Delivery(output, format, plot), o.parse_quantiles(quantiles)
-    with delivery.open_run(run_path, draws) as run, console.announcing_compilation():
-        if convergence:
-            judged = verdict(run)
-            delivery.send(judged.table, figures.traces(run) if plot else None)
-            console.say(judged.text)
-        else:
-            named = o.split_names(param)
-            table = summarize(run, named, bands)
-            delivery.send(table, figures.estimates(run, table, named) if plot else None)
+    table = o.results(run_path, draws).summary(
+        o.listed(param), convergence=convergence, quantiles=quantiles, output=output, format=format,
+        plot=plot,
+    )  # fmt: skip
+    console.show(table, output, format, plot)
 
 
 def vol(
@@ -55,10 +45,8 @@ def vol(
     shade: o.Shade = None,
 ) -> None:
     """Volatilities, correlations and other paths by date."""
-    from svcli.analysis.volatility import volatility
-    from svcli.output import figures
-
-    delivery, bands = Delivery(output, format, plot, shade), o.parse_quantiles(quantiles)
-    with delivery.open_run(run_path, draws) as run:
-        table = volatility(run, what, o.split_names(series, run.sample.names), bands)
-        delivery.send(table, figures.paths(run, table, what, delivery.shading) if plot else None)
+    table = o.results(run_path, draws).vol(
+        what, series=o.listed(series), quantiles=quantiles, output=output, format=format, plot=plot,
+        shade=shade,
+    )  # fmt: skip
+    console.show(table, output, format, plot)

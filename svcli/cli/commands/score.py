@@ -1,45 +1,12 @@
 """The `score` command."""
 
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
+from svcli import api
+from svcli.cli import console
 from svcli.cli import options as o
-from svcli.cli.commands.backtest import parse_horizons
-from svcli.cli.delivery import Delivery, source_files
-from svcli.errors import InputError
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.figure import Figure
-
-    from svcli.analysis.forecasting.comparison import Comparison
-
-_MEASURES = {
-    "log_score": "log score",
-    "crps": "CRPS",
-    "rmsfe": "squared error",
-    "mae": "absolute error",
-}
-
-
-def _parse_coverage(text: str) -> tuple[float, ...]:
-    try:
-        return o.parse_quantiles(text)
-    except InputError:
-        raise InputError(f"--coverage {text}: give percentages, as in 68,90.") from None
-
-
-def _figure(comparison: "Comparison", what: str, shade: "pd.Series | None") -> "Figure":
-    from svcli.analysis.forecasting.scores import cumulative_table, origin_table
-    from svcli.output import forecast_figures
-
-    if what == "pit":
-        return forecast_figures.pits(origin_table(comparison))
-    title = f"Cumulative {_MEASURES[what]}"
-    if len(comparison.models) > 1:
-        title += f": gain over {comparison.models[0]}"
-    return forecast_figures.cumulative_scores(cumulative_table(comparison, what), title, shade)
 
 
 def score(
@@ -74,16 +41,10 @@ def score(
     shade: o.Shade = None,
 ) -> None:
     """Score backtests, and test them against the first."""
-    from svcli.analysis.forecasting.comparison import Comparison, Selection
-    from svcli.analysis.forecasting.scores import origin_table, score_table
-    from svcli.runs.backtests.file import Backtest
-
-    delivery, levels = Delivery(output, format, plot, shade), _parse_coverage(coverage)
-    steps = parse_horizons(horizons) if horizons else ()
-    backtests = [Backtest.read(path) for path in o.resolve_paths(files)]
-    delivery.protect(path for b in backtests for path in [b.path, *source_files(b.sample)])
-    names = o.split_names(variable, backtests[0].sample.names)
-    selection = Selection(names, steps, period, first_origin, last_origin, kernel)
-    comparison = Comparison(backtests, selection)
-    table = origin_table(comparison) if by_origin else score_table(comparison, levels, test_lags)
-    delivery.send(table, _figure(comparison, what, delivery.shading) if plot else None)
+    table = api.score(
+        o.resolve_paths(files), variable=o.listed(variable), horizons=horizons or None,
+        period=period, first_origin=first_origin, last_origin=last_origin, by_origin=by_origin,
+        coverage=coverage, kernel=kernel, test_lags=test_lags, what=what, output=output,
+        format=format, plot=plot, shade=shade,
+    )  # fmt: skip
+    console.show(table, output, format, plot)

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Protocol
 
 from svcli import limits, paths
-from svcli.data.table import pick
+from svcli.data.table import matches, pick
 from svcli.errors import InputError, listing, suggestion, warn
 
 TIMEOUT_SECONDS = 30.0  # for an answer; ten times that for a whole download
@@ -104,6 +104,14 @@ def is_web_page(content: bytes) -> bool:
 def _candidates(path: str, folders: Sequence[Path]) -> list[Path]:
     given = Path(path).expanduser() if path.startswith("~/") else Path(path)
     return [given] if given.is_absolute() else [folder / given for folder in folders or [Path()]]
+
+
+def local_files(path: str, folders: Sequence[Path]) -> list[Path]:
+    """Every file that a source's path may mean."""
+    if path.startswith(_BUILTIN):
+        files = paths.bundled("data").glob("*.csv")
+        return [file for file in files if matches(path.removeprefix(_BUILTIN), [file.stem])]
+    return [] if _is_url(path) else _candidates(path, folders)
 
 
 def _find(path: str, folders: Sequence[Path]) -> Path:

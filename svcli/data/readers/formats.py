@@ -27,10 +27,10 @@ _ERROR_CELL = re.compile(
 )
 
 
-def _cell(value: Any) -> str:
+def cell_text(value: Any) -> str:
     if isinstance(value, str):
         return value.strip()
-    if value is None or pd.isna(value):
+    if value is None or (pd.api.types.is_scalar(value) and pd.isna(value)):
         return ""
     if isinstance(value, date):
         return value.isoformat()[:10]
@@ -43,19 +43,21 @@ def _cell(value: Any) -> str:
     return str(value)
 
 
+def column_texts(values: Any) -> Iterator[str]:
+    """As NumPy scalars, float32 values keep their short decimal form."""
+    floats = isinstance(values, pd.Series) and values.dtype.kind == "f"
+    return map(cell_text, values.to_numpy() if floats else values)
+
+
 def _columns_grid(columns: Iterable[tuple[Any, Iterable[Any]]]) -> Grid:
-    cells = [[str(name), *map(_cell, values)] for name, values in columns]
+    cells = [[str(name), *column_texts(values)] for name, values in columns]
     return Grid([list(row) for row in zip(*cells, strict=True)])
 
 
 def _frame_grid(frame: pd.DataFrame) -> Grid:
     if not pd.api.types.is_integer_dtype(frame.index) or frame.index.name:
         frame = frame.reset_index()
-    # As NumPy scalars, float32 values keep their short decimal form.
-    return _columns_grid(
-        (name, column.to_numpy() if column.dtype.kind == "f" else column)
-        for name, column in frame.items()
-    )
+    return _columns_grid(frame.items())
 
 
 def _warn_of_failed_formulas(content: bytes, path: str) -> None:
@@ -86,7 +88,7 @@ def _workbook(content: bytes, source: Source) -> Iterator[Grid]:
         sheet = book.get_sheet_by_name(name)
         check_cells(math.prod(last + 1 for last in sheet.end or ()))
         rows = sheet.to_python(skip_empty_area=False)
-        yield Grid([[_cell(value) for value in row] for row in rows], sheet=name)
+        yield Grid([[cell_text(value) for value in row] for row in rows], sheet=name)
 
 
 def _stata(content: bytes, source: Source) -> Iterator[Grid]:
@@ -131,7 +133,7 @@ def _matlab(content: bytes, source: Source) -> Iterator[Grid]:
             count = matrix.shape[1]
             labels = [v for v in vectors.values() if len(v) == count and isinstance(v[0], str)]
             names = labels[0] if len(labels) == 1 else [f"{name}{i + 1}" for i in range(count)]
-            for at, (label, values) in enumerate(zip(map(_cell, names), matrix.T, strict=True)):
+            for at, (label, values) in enumerate(zip(map(cell_text, names), matrix.T, strict=True)):
                 columns[f"{name}{at + 1}" if label in columns else label] = values
     columns |= {name: vector for name, vector in vectors.items() if len(vector) == rows}
     for name in dated:

@@ -17,9 +17,10 @@ class Grid:
     sheet: str | None = None
     lines: list[int] | None = None  # where each row of a text file is
     usual_decimal: str | None = None
+    first_row: int = 1  # its number in a message
 
     def place(self, row: int) -> str:
-        return f"line {self.lines[row]}" if self.lines else f"row {row + 1}"
+        return f"line {self.lines[row]}" if self.lines else f"row {row + self.first_row}"
 
 
 @dataclass(frozen=True)

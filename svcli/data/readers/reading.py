@@ -12,6 +12,7 @@ from svcli.data.dates import FREQUENCIES
 from svcli.data.readers.blocks import find_blocks
 from svcli.data.readers.fetching import fetch, unpack
 from svcli.data.readers.formats import read_grids
+from svcli.data.readers.frames import grid_digest, held_grid
 from svcli.data.readers.grid import Block, Grid
 from svcli.data.readers.tabulating import dated_rows, tabulate
 from svcli.data.table import Table, folded, placed
@@ -90,6 +91,14 @@ def _table(grid: Grid, blocks: Sequence[Block], source: Source, origin: str) -> 
     return table
 
 
+def _grids(source: Source, folders: Sequence[Path]) -> tuple[list[Grid], str]:
+    """A source's sheets, and its SHA-256."""
+    if grid := held_grid(source.path):
+        return [grid], grid_digest(grid)
+    content = fetch(source.path, folders)
+    return read_grids(unpack(content, source.member), source), hashlib.sha256(content).hexdigest()
+
+
 def open_table(source: Source, folders: Sequence[Path], mentions: str = "") -> Table:
     """Read a source. A fault in one column is kept in the table, not raised.
 
@@ -97,8 +106,7 @@ def open_table(source: Source, folders: Sequence[Path], mentions: str = "") -> T
     """
     origin = "standard input" if source.path == "-" else source.path
     with placed(origin):
-        content = fetch(source.path, folders)
-        grids = read_grids(unpack(content, source.member), source)
+        grids, digest = _grids(source, folders)
         sheets = [(grid, blocks) for grid in grids if (blocks := find_blocks(grid, source))]
         if not sheets:
             raise InputError(
@@ -116,4 +124,4 @@ def open_table(source: Source, folders: Sequence[Path], mentions: str = "") -> T
             f"{origin}: sheet '{grid.sheet}' was read. Give the source a `sheet` to confirm it, "
             f"or to read {listing(others)}."
         )
-    return replace(table, origin=origin, digest=hashlib.sha256(content).hexdigest())
+    return replace(table, origin=origin, digest=digest)

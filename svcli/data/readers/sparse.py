@@ -13,6 +13,7 @@ from svcli.data.dates import FREQUENCIES, format_dates, frequency_name
 from svcli.data.readers.blocks import find_blocks
 from svcli.data.readers.fetching import fetch, unpack
 from svcli.data.readers.formats import read_grids
+from svcli.data.readers.frames import FRAME, Tabular, frame_grid
 from svcli.data.readers.grid import Block, Column, Grid
 from svcli.data.readers.headers import is_date_label
 from svcli.data.readers.numbers import is_text
@@ -81,14 +82,24 @@ def _blocks(grid: Grid, source: Source) -> list[Block]:
     return find_blocks(grid, source.model_copy(update={"date_column": (label,)})) if label else []
 
 
-def read_sparse(path: Path, expected: pd.PeriodIndex, names: Sequence[str]) -> pd.DataFrame:
+def sparse_name(given: "Path | Tabular") -> str:
+    return str(given) if isinstance(given, Path) else FRAME
+
+
+def read_sparse(
+    given: "Path | Tabular", expected: pd.PeriodIndex, names: Sequence[str]
+) -> pd.DataFrame:
     """The rows that have values, at the frequency of `expected`.
 
     A column of text is skipped as a comment, unless it has one of the `names`.
     """
-    source = Source(path=str(path))
-    with placed(str(path)):
-        grids = read_grids(unpack(fetch(source.path, [Path()]), None), source)
+    path = sparse_name(given)
+    source = Source(path=path)
+    with placed(path):
+        if isinstance(given, Path):
+            grids = read_grids(unpack(fetch(path, [Path()]), None), source)
+        else:
+            grids = [frame_grid(given)]
         found = [(grid, block) for grid in grids for block in _blocks(grid, source)]
         if not found:
             raise InputError(
