@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 import pandas as pd
+from pydantic import ValidationError
 
 from svcli.api.arguments import File, Texts, as_names, as_path, as_text
 from svcli.api.audience import audience, keep_verbatim
@@ -14,6 +15,7 @@ from svcli.data.readers.fetching import local_files, split_reference
 from svcli.data.readers.frames import FRAME, Tabular, holding
 from svcli.data.sample import Sample
 from svcli.errors import InputError
+from svcli.spec.data import DataSpec
 from svcli.spec.document import Document, read_document
 
 if TYPE_CHECKING:
@@ -54,6 +56,13 @@ def _plain(value: Any, frames: dict[str, Tabular]) -> Any:
     return as_text(value) if isinstance(value, os.PathLike | pd.Period | pd.Timestamp) else value
 
 
+def _source_paths(document: Document) -> list[str]:
+    try:
+        return [source.path for source in DataSpec.model_validate(document.tree.get("data")).source]
+    except ValidationError:
+        return []
+
+
 @dataclass(frozen=True)
 class GivenSpec:
     """A spec with its overrides, and where its data are."""
@@ -62,6 +71,7 @@ class GivenSpec:
     file: Path | None
     frames: dict[str, Tabular]
     data_folders: list[Path]
+    replaced: list[str]  # the spec's own sources, if `data` takes their place
 
     @classmethod
     def read(cls, spec: SpecLike, data: Data, overrides: Texts, data_dir: File | None) -> Self:
@@ -74,12 +84,13 @@ class GivenSpec:
             raise InputError(f"A spec is a path or a mapping, not a {type(spec).__name__}.")
         keep_verbatim(document.tree)
         document.override(as_names(overrides))
+        replaced = [] if data is None else _source_paths(document)
         if isinstance(data, str | os.PathLike):  # as its caller sees it, not beside the spec
             source = str(Path(data).absolute()) if Path(data).exists() else os.fspath(data)
             document.assign(("data", "source"), source, "data")
         elif data is not None:
             document.assign(("data", "source"), _hold(data, frames), "data")
-        return cls(document, file, frames, data_folders(data_dir))
+        return cls(document, file, frames, data_folders(data_dir), replaced)
 
     @property
     def folders(self) -> list[Path]:
@@ -96,8 +107,9 @@ class GivenSpec:
         return model
 
     def files(self, sample: Sample) -> list[Path]:
-        """All that was read to make the sample."""
-        return [*filter(None, [self.file]), *source_files(sample, self.folders)]
+        """The spec's file and its data, which no result may replace."""
+        unread = [file for path in self.replaced for file in local_files(path, self.folders)]
+        return [*filter(None, [self.file]), *source_files(sample, self.folders), *unread]
 
 
 def read_shading(shade: Data) -> tuple["pd.Series[float] | None", list[Path]]:

@@ -5,13 +5,12 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from svcli.analysis.forecasting.comparison import Comparison
-from svcli.analysis.forecasting.scores import cumulative_table, origin_table
 from svcli.output import figures, plots
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from svcli.analysis.forecasting.comparison import Comparison
     from svcli.analysis.forecasting.forecast import Forecast
 
 MEASURES = {
@@ -57,8 +56,10 @@ def cumulative_scores(table: pd.DataFrame, title: str, shade: pd.Series | None =
     )
 
 
-def scores(comparison: Comparison, what: str, shade: pd.Series | None = None) -> "Figure":
+def scores(comparison: "Comparison", what: str, shade: pd.Series | None = None) -> "Figure":
     """One of the MEASURES, cumulated; or histograms of the `pit`."""
+    from svcli.analysis.forecasting.scores import cumulative_table, origin_table  # needs SciPy
+
     if what == "pit":
         return pits(origin_table(comparison))
     title = f"Cumulative {MEASURES[what]}"

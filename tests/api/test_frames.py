@@ -72,9 +72,9 @@ def test_a_frame_is_fitted_with_no_temporary_file(spec, frame, monkeypatch):
 def test_the_sources_of_a_spec_may_be_frames_with_options(frame):
     frame["a"].to_csv("a.csv")
     coded = frame[["b"]].mask(frame > 1, -99)
-    sources = ["a.csv", {"path": coded, "missing": -99}, (2 * frame["a"]).rename("c")]
+    sources = ["a.csv", {"path": coded, "missing": -99}, (frame["a"] ** 2).rename("c")]
     sample = svcli.data({"data": {"source": sources, "start": frame.index[0]}})
-    expected = frame.assign(b=frame["b"].mask(frame["b"] > 1), c=2 * frame["a"])
+    expected = frame.assign(b=frame["b"].mask(frame["b"] > 1), c=frame["a"] ** 2)
     np.testing.assert_array_equal(sample[["a", "b", "c"]], expected)
 
 

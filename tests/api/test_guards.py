@@ -20,6 +20,7 @@ RUN = svcli.Results(FOLDER / "v1" / "bvar.h5")
         lambda: svcli.fit("study/s.yaml", "study/mine.csv", force=True),
         lambda: svcli.fit("bare/s.yaml", "study/mine.csv", data_dir="study", force=True),
         lambda: svcli.fit("s.yaml", "study/mine.csv", data="study/mine.csv", force=True),
+        lambda: svcli.fit("s.yaml", "mine.csv", data="study/mine.csv", force=True),
         lambda: svcli.backtest("study/s.yaml", "study/mine.csv", force=True),
         lambda: svcli.merge(["mine.csv"], "mine.csv", force=True),
         lambda: svcli.data("study/s.yaml", output="study/mine.csv"),

@@ -37,10 +37,15 @@ def test_each_audience_reads_its_own_errors_warnings_and_notes(capsys):
         RUN.irf(1)
     told = " ".join([*(str(each.message) for each in caught), *RUN.diagnose().attrs["notes"]])
     assert "`Results.diagnose()`" in told and told.count('`identify="cholesky"`') == 2
-    assert "--" not in told and "`resume=True, overrides=" in RUN.verdict()
+    assert "--" not in told
     assert command(["irf", str(RUN.path)]) == command(["diagnose", str(RUN.path)]) == 0
     told = capsys.readouterr().err
     assert "`svcli diagnose`" in told and told.count("--identify cholesky") == 2
+
+
+def test_the_verdict_advises_in_keywords(spec, frame):
+    results = svcli.fit(spec, data=frame, overrides="sampler.draws=30")
+    assert 'with `resume=True, overrides=["sampler.draws=' in results.verdict()
 
 
 def test_paths_and_names_that_look_like_flags_are_left_alone(spec, frame):
@@ -48,7 +53,7 @@ def test_paths_and_names_that_look_like_flags_are_left_alone(spec, frame):
     results = svcli.fit(spec, "with --force and.h5", data="y.csv")
     with pytest.raises(svcli.InputError, match=r"^with --force and\.h5 exists. Use `resume=True`"):
         svcli.fit(spec, "with --force and.h5", data="y.csv")
-    with pytest.raises(svcli.InputError, match="`order=` leaves out a --resume"):
+    with pytest.raises(svcli.InputError, match=r"`order=` must .* leaves out a --resume"):
         results.irf(order="b")
     with pytest.raises(svcli.InputError, match=r'^`overrides=\["lags=\[1, --cold \]"\]`: lags'):
         svcli.check(spec, data=frame, overrides="lags=[1, --cold ]")

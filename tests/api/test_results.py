@@ -27,7 +27,7 @@ def results(name="oi-var-sv"):
         ("summary", "parameter index", {}),
         ("vol", "date series", {"what": "correlation"}),
         ("impute", "date variable", {}),
-        ("irf", "date shock response horizon", {"horizon": 2, "date": ["2016-01", "2017-01"]}),
+        ("irf", "date shock response horizon", {"horizon": 2, "date": ["2023-01", "2024-01"]}),
         ("fevd", "date shock response horizon", {"horizon": 2, "response": "rate"}),
         ("decompose", "date variable component", {"what": "history"}),
         ("forecast", "date variable horizon", {"horizon": 2, "levels": True}),

@@ -91,7 +91,7 @@ def test_the_released_functions_take_their_arguments(spec, frame):
 def test_data_is_a_function_and_a_package_and_loads_no_compiler(imports):
     script = f"""{imports}
 import sys
-from svcli import *
+from svcli import data, fit, open_run, plot
 assert len(data("builtin:nber-recessions")) == len(svcli.data("builtin:nber-recessions")) > 100
 from svcli.data.sample import Sample
 assert svcli.data.sample.Sample is Sample and callable(svcli.data)

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from svcli import open_run
+from svcli.api.keywords import Keywords
 from tests.runs.make_fixtures import FOLDER
 
 RUN = FOLDER / "v1" / "oi-var-sv.h5"  # five years, which identify nothing
@@ -19,7 +20,7 @@ def test_the_table_goes_to_a_file_and_the_words_to_standard_error(svcli):
     assert [row["value"] for row in rows] == pytest.approx(list(expected["value"]))
     assert (outcome.status, outcome.out) == (0, "")
     assert "not identified" in outcome.err
-    assert all(note in outcome.err for note in expected.attrs["notes"])
+    assert all(note in Keywords({})(outcome.err) for note in expected.attrs["notes"])
 
 
 @pytest.mark.parametrize(
