@@ -29,6 +29,7 @@ LAYOUTS = {
     "single precision": lambda f: f.astype("float32"),
     "nullable": lambda f: f.mask(f > 1).astype("Float64"),
     "text": lambda f: f.astype(str).mask(f > 1, "n.a.").assign(note="revised"),
+    "two header rows": lambda f: pd.concat({"us": f}, axis=1),
     "series": lambda f: f["a"],
 }
 

@@ -80,7 +80,7 @@ def frame_grid(table: Tabular) -> Grid:
     depth, columns = frame.columns.nlevels, []
     for level, name in enumerate([] if _counts_rows(frame) else frame.index.names):
         labels = frame.index.get_level_values(level).to_series()
-        dated = name is None and looks_like_date(cell_text(labels.iloc[0]))
+        dated = name is None and depth == 1 and looks_like_date(cell_text(labels.iloc[0]))
         header = [""] * (depth - 1) + ["date" if dated else cell_text(name)]
         columns.append([*header, *column_texts(labels)])
     for name, column in frame.items():
