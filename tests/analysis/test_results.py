@@ -192,7 +192,7 @@ def test_a_scenario_file_is_met_in_the_variables_own_units(single, tmp_path):
     np.testing.assert_allclose(
         table.loc[[("rate", 1), ("output", 3)], ["mean", "q16"]].T, [[0.25, -1]] * 2
     )
-    with pytest.raises(svcli.InputError, match="raise --horizon"):
+    with pytest.raises(svcli.InputError, match="raise `horizon=`"):
         single[0].forecast(2, condition=path)
 
 

@@ -48,9 +48,10 @@ class RestrictedShocks(Shocks):
         return system.responses_to(shocks, sizes, horizon)
 
     def noted(self, table: pd.DataFrame) -> pd.DataFrame:
+        found, tried = self.scheme.found, self.scheme.tried
         table.attrs["notes"] = [
             *table.attrs.get("notes", ()),
-            f"Accepted {self.scheme.found / self.scheme.tried:.2%} of {self.scheme.tried:,} rotations; "
+            f"Accepted {found / tried:.2%} of {tried:,} rotations; "
             f"{self.kept:,} of {self.seen:,} draws have one and are used.",
         ]
         return table

@@ -165,8 +165,8 @@ def test_responses_warn_of_a_date_whose_shock_is_far_from_typical(tmp_path):
     values[-50:, 0] /= 8
     results = fitted(tmp_path, values @ [[1.0, 0.5], [0.1, 1.0]], "oi-var-sv")
     text = said(results.irf, 0)
-    assert "In 1994-12" in text and "--size unit" in text
-    assert not said(results.irf, 0, date=text.partition("--date ")[2][:7])
+    assert "In 1994-12" in text and 'size="unit"' in text
+    assert not said(results.irf, 0, date=text.partition('date="')[2][:7])
     assert not said(results.irf, 0, size="unit") and not said(results.irf, 0, shock="b")
     for text in (said(results.irf, 0, size="unit", identify="cholesky"), said(results.fevd, 0)):
-        assert "--date" in text and "--size unit" not in text
+        assert "date=" in text and 'size="unit"' not in text
