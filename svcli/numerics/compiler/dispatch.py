@@ -1,9 +1,6 @@
-"""numba's dispatcher and cache, set up for the kernels."""
+"""The fast way to compile kernels, on numba's private dispatcher and cache. See `choice`."""
 
-import hashlib
-import re
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,34 +11,9 @@ from numba.core.registry import CPUDispatcher, cpu_target
 from numba.core.runtime import rtsys
 from numba.core.types.misc import unliteral
 
-from svcli.numerics.compiler import registers, routines, streams
-from svcli.numerics.compiler.jit import Kernel, listeners
-from svcli.numerics.simd.lanes import REGISTER_BYTES
-from svcli.paths import cache_folder
-
-_PACKAGE = Path(__file__).parents[2]
-_IMPORT = re.compile(r"^from svcli\.([\w.]+) import", re.MULTILINE)
-
-
-def _digest(texts: list[str]) -> str:
-    return hashlib.sha256("".join(texts).encode()).hexdigest()[:16]
-
-
-@cache
-def _cache_root() -> Path:
-    """Every kernel depends on this package."""
-    files = (__file__, registers.__file__, routines.__file__, streams.__file__)
-    key = _digest([Path(file).read_text(encoding="utf-8") for file in files])
-    return cache_folder(f"kernels-{numba.__version__}-{REGISTER_BYTES}-{key}")
-
-
-@cache
-def source_key(path: Path) -> str:
-    """A hash of a file and of the kernels it imports: numba alone misses a changed callee."""
-    source = path.read_text(encoding="utf-8")
-    files = (_PACKAGE / f"{name.replace('.', '/')}.py" for name in _IMPORT.findall(source))
-    callees = [source_key(file) for file in files if file.is_file()]
-    return _digest([source, *callees])
+from svcli.numerics.compiler import registers, routines, streams  # noqa: F401  (they register)
+from svcli.numerics.compiler.cache_keys import cache_root, source_key
+from svcli.numerics.compiler.jit import Kernel, announce_compilation
 
 
 class Locator(UserProvidedCacheLocator):  # type: ignore[misc]
@@ -51,7 +23,7 @@ class Locator(UserProvidedCacheLocator):  # type: ignore[misc]
 
     def __init__(self, function: Callable[..., Any], file: str) -> None:
         self._py_file, self._lineno = file, function.__code__.co_firstlineno
-        self._cache_path = str(_cache_root() / source_key(Path(file)) / self.folder)
+        self._cache_path = str(cache_root() / source_key(Path(file)) / self.folder)
 
     @classmethod
     def from_function(cls, function: Callable[..., Any], file: str) -> "Locator":
@@ -69,8 +41,7 @@ class _Cache(FunctionCache):  # type: ignore[misc]
         with self._guard_against_spurious_io_errors():
             if found := self._load_overload(signature, context):
                 return found
-        for notify in listeners:
-            notify()
+        announce_compilation()
         return None
 
 
@@ -95,10 +66,7 @@ class _Dispatcher(CPUDispatcher):  # type: ignore[misc]
 
 
 def _dispatcher(kernel: Kernel, store: type[_Cache], locator: type[Locator], **options: Any) -> Any:
-    # Reordered and fused sums let loops vectorize. NaN and infinity keep their meaning.
-    liberties = {"contract", "nsz", "arcp"} | ({"reassoc"} if kernel.reorder else set())
-    options |= {"nopython": True, "fastmath": liberties, "no_cfunc_wrapper": True}
-    options["error_model"] = "numpy"  # division by zero gives infinity
+    options |= {"nopython": True, "no_cfunc_wrapper": True, **kernel.arithmetic}
     dispatcher = _Dispatcher(kernel.function, targetoptions=options)
     previous = numba.config.CACHE_LOCATOR_CLASSES
     numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{locator.__name__}"

@@ -14,7 +14,7 @@ import numpy as np
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 index = np.uint64  # spares an inner loop the test for an index that counts from the end
-listeners: list[Callable[[], None]] = []  # see `on_compilation`
+_listeners: list[Callable[[], None]] = []  # see `on_compilation`
 
 
 def _from_compiler(module: str, name: str) -> Any:
@@ -25,11 +25,15 @@ class Primitive:
     """Stands for a function of a module of `compiler`, which only compiled code can call."""
 
     def __init__(self, module: str, name: str) -> None:
-        self._place = module, name
+        self._module, self._name = module, name
+
+    @property
+    def target(self) -> Any:
+        return _from_compiler(self._module, self._name)
 
     @cached_property
     def _numba_type_(self) -> Any:
-        return _from_compiler("dispatch", "type_of")(_from_compiler(*self._place))
+        return _from_compiler("dispatch", "type_of")(self.target)
 
 
 def primitives(module: str, names: str) -> list[Any]:
@@ -42,16 +46,25 @@ class Kernel:
     def __init__(self, function: Callable[..., Any], in_line: bool, reorder: bool) -> None:
         self.function, self.in_line, self.reorder = function, in_line, reorder
 
+    @property
+    def arithmetic(self) -> dict[str, Any]:
+        """numba's options. Reordered and fused sums let loops vectorize.
+
+        NaN and infinity keep their meaning, and division by zero gives infinity.
+        """
+        liberties = {"contract", "nsz", "arcp"} | ({"reassoc"} if self.reorder else set())
+        return {"fastmath": liberties, "error_model": "numpy"}
+
     @cached_property
     def entry(self) -> Any:
-        return _from_compiler("dispatch", "entry")(self)
+        return _from_compiler("choice", "backend")().entry(self)
 
     def __call__(self, *arguments: Any) -> Any:
         return self.entry(*arguments)
 
     @cached_property
     def callee(self) -> Any:
-        return _from_compiler("dispatch", "callee")(self)
+        return _from_compiler("choice", "backend")().callee(self)
 
     @property
     def _numba_type_(self) -> Any:
@@ -73,11 +86,16 @@ def serial(function: Function) -> Function:
     return cast(Function, Kernel(function, in_line=False, reorder=False))
 
 
+def announce_compilation() -> None:
+    for notify in _listeners:
+        notify()
+
+
 @contextmanager
 def on_compilation(notify: Callable[[], None]) -> Iterator[None]:
     """Call `notify` once if a kernel has to be compiled in the block."""
-    listeners.append(cache(notify))
+    _listeners.append(cache(notify))
     try:
         yield
     finally:
-        listeners.pop()
+        _listeners.pop()

@@ -47,15 +47,15 @@ def _next_word(advance: bool) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         words = builder.bitcast(values[0], _WORD.as_pointer())
-        places = [builder.gep(words, [_WORD(i)]) for i in range(4)]
-        a, b, c, counter = map(builder.load, places)
+        addresses = [builder.gep(words, [_WORD(i)]) for i in range(4)]
+        a, b, c, counter = map(builder.load, addresses)
         drawn = builder.add(builder.add(a, b), counter)
         if advance:
             turned = builder.or_(builder.shl(c, _WORD(24)), builder.lshr(c, _WORD(40)))
-            builder.store(builder.xor(b, builder.lshr(b, _WORD(11))), places[0])
-            builder.store(builder.mul(c, _WORD(9)), places[1])
-            builder.store(builder.add(turned, drawn), places[2])
-            builder.store(builder.add(counter, _WORD(1)), places[3])
+            builder.store(builder.xor(b, builder.lshr(b, _WORD(11))), addresses[0])
+            builder.store(builder.mul(c, _WORD(9)), addresses[1])
+            builder.store(builder.add(turned, drawn), addresses[2])
+            builder.store(builder.add(counter, _WORD(1)), addresses[3])
         return drawn
 
     return intrinsic(lambda typing_context, stream: (types.int64(stream), generate))
