@@ -69,7 +69,10 @@ def solve_band_upper(factor: Array, vector: Array) -> None:
 
 @jit
 def draw_banded_normal(rng: Generator, band: Array, shift: Array) -> None:
-    """Replace `shift` by a draw of N(inverse(P) shift, inverse(P)), and `band` by P's factor."""
+    """Replace `shift` by a draw of N(inverse(P) shift, inverse(P)), and `band` by P's factor.
+
+    Twin: `plain.relaxed_step` on `plain.from_band`.
+    """
     factor_band(band)
     solve_band_lower(band, shift)
     for i in range(shift.size):

@@ -60,15 +60,16 @@ def draw_normal(rng: Generator, precision: Array, shift: Array) -> None:
 
 
 @jit
-def draw_relaxed_step(rng: Generator, precision: Array, slope: Array, overshoot: float) -> None:
-    """Replace the `slope` of a normal log density by a step that keeps it; `precision` is lost.
+def draw_relaxed_step(rng: Generator, precision: Array, slope: Array, relaxation: float) -> None:
+    """An over-relaxed draw (Adler, 1981) of x ~ N(m, inverse(P)), as a step from the present x.
 
-    The step passes the mean by `overshoot` times the present distance from it (Adler, 1981). Zero
-    gives an independent draw. More carries a chain along a ridge, where Gibbs steps would dither.
+    With a = `relaxation`, the new x is N(m - a (x - m), (1 - a^2) inverse(P)); zero gives an
+    independent draw. `slope` (k) holds P (m - x) and is replaced by the step. `precision` P (k, k)
+    is destroyed. Twin: `plain.relaxed_step`.
     """
     cholesky(precision)
     solve_lower(precision, slope)
-    noise = math.sqrt(1.0 - overshoot * overshoot)
+    noise = math.sqrt(1.0 - relaxation * relaxation)
     for i in range(slope.size):
-        slope[i] = (1.0 + overshoot) * slope[i] + noise * rng.standard_normal()
+        slope[i] = (1.0 + relaxation) * slope[i] + noise * rng.standard_normal()
     solve_upper(precision, slope)

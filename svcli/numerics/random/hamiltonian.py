@@ -1,7 +1,9 @@
-"""What the Hamiltonian moves of log-variance paths share.
+"""What the Hamiltonian Monte Carlo moves (Neal, 2011) of log-variance paths share.
 
-Each takes the prior precision plus the expected information as its mass matrix. That makes the
-posterior nearly a standard normal, so that one rule gives the step and nothing is tuned.
+Each draws a momentum p ~ N(0, M), takes leapfrog steps, and accepts with probability
+min(1, exp(H - H')), where H = -log density + p' inverse(M) p / 2. The mass matrix M is the prior
+precision plus the expected information. That makes the posterior nearly a standard normal, so that
+one rule gives the step size and nothing is tuned. Twin: `plain.leapfrog`.
 """
 
 from numpy.random import Generator
@@ -9,21 +11,21 @@ from numpy.random import Generator
 from svcli.arrays import Array
 from svcli.numerics.compiler.jit import jit
 
-# A cap on the pull of one squared shock keeps the leapfrog stable far from the posterior.
-# The acceptance step uses the true density, so the cap changes no result.
-MAX_PULL = 200.0
+# In the gradient, a squared shock over its variance is capped, which keeps the leapfrog stable far
+# from the posterior. The acceptance ratio uses the true density, so the target is unchanged.
+MAX_RATIO = 200.0
 
 
 @jit
 def leapfrog_plan(rng: Generator, size: int) -> tuple[float, int]:
-    """A random step, and a count that spans about a quarter turn in `size` dimensions."""
+    """A random step size, and the steps in a quarter period of a normal of `size` dimensions."""
     step = min(1.55 / size**0.25, 0.7)
     return step * (1.15 - 0.9 * rng.random() ** 3.0), int(1.5 / step + 0.5)
 
 
 @jit
 def reflection_plan(rng: Generator, size: int) -> tuple[float, int]:
-    """The same for nearly a half turn, which ends as far beyond the mode as it began before it.
+    """The same for nearly half a period, which over-relaxes: it reflects a path about its mode.
 
     Along a ridge between the path and other blocks, that goes twice as far as a fresh draw.
     """
@@ -58,6 +60,7 @@ def ar1_mass(persistence: float, variance: float, information: float) -> tuple[f
 
     Returns L's subdiagonal, D's diagonal, and D's last element. The first two are the values at
     which the exact factors settle, so the product is right but for its first element.
+    Twin: `ar1_mass` of the volatility kernels' `plain`.
     """
     link, edge = -persistence / variance, 1.0 / variance + information
     middle = edge - persistence * link

@@ -21,7 +21,7 @@ _TAYLOR = tuple(1.0 / math.factorial(power) for power in range(10, -1, -1))
 
 @inline
 def exp_lanes(x: Lanes) -> Lanes:
-    """To 12 digits; arguments are held within +-700."""
+    """To 12 digits; arguments are held within +-700. Twin: `plain.exp`."""
     x = max(min(x, 700.0), -700.0)
     whole = floor(x * (1.0 / _LOG2) + 0.5)
     rest = x - whole * _LOG2
@@ -33,7 +33,7 @@ def exp_lanes(x: Lanes) -> Lanes:
 
 @jit
 def exp_in_place(values: Array) -> None:
-    """Replace a vector by `exp_lanes` of it."""
+    """Replace a vector by `exp_lanes` of it. Twin: `plain.exp`."""
     wide, whole = values.size - values.size % SPAN, values.size - values.size % DOUBLES
     for t in range(0, wide, SPAN):
         store(values, t, exp_lanes(load_wide(values, t)))

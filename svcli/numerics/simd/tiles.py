@@ -63,7 +63,10 @@ def _add_up(sums: Four) -> tuple[float, float, float, float]:
 
 @jit
 def triple_products(first: Rows, second: Rows, third: Rows, length: int, lower: bool) -> Array:
-    """out[a, b] = sum_t first[a, t] second[a, t] third[b, t]; if `lower`, only for b <= a."""
+    """out[a, b] = sum_t first[a, t] second[a, t] third[b, t]; if `lower`, only for b <= a.
+
+    Twin: `plain.triple_products`.
+    """
     (left, left_starts), (right, right_starts), (values, starts) = first, second, third
     count, columns, lanes = left_starts.size, starts.size, REGISTER_BYTES // values.itemsize
     out, pairs = np.zeros((count, columns)), scratch_rows(4, length, values)
@@ -95,16 +98,17 @@ def triple_products(first: Rows, second: Rows, third: Rows, length: int, lower: 
 
 @jit
 def combine(weights: Array, rows: Rows, length: int) -> Array:
-    """weights @ rows, to the padded `length`. Zeros in `weights` are skipped where they can be."""
+    """weights @ rows, to the padded `length`, skipping zero weights. Twin: `plain.combine`."""
     values, starts = rows
     count, span = weights.shape[0], WIDE * REGISTER_BYTES // values.itemsize
     out = scratch_rows(count + 3, length, values)
-    factors, places = np.empty((starts.size, 4), values.dtype), np.empty(starts.size, np.int64)
+    factors = np.empty((starts.size, 4), values.dtype)
+    used_starts = np.empty(starts.size, np.int64)
     zero = zeros_like(load_wide(values, 0))
     for a in range(0, count, 4):
         used = 0
         for j in range(starts.size):
-            places[used], needed = starts[j], False
+            used_starts[used], needed = starts[j], False
             for i in range(4):
                 factors[used, i] = weights[a + i, j] if a + i < count else 0.0
                 needed |= factors[used, i] != 0.0
@@ -112,7 +116,7 @@ def combine(weights: Array, rows: Rows, length: int) -> Array:
         for t in range(0, length, span):
             sum0 = sum1 = sum2 = sum3 = zero
             for j in range(used):
-                term = load_wide(values, places[j] + t)
+                term = load_wide(values, used_starts[j] + t)
                 sum0 += factors[j, 0] * term
                 sum1 += factors[j, 1] * term
                 sum2 += factors[j, 2] * term

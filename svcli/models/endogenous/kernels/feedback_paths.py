@@ -13,7 +13,7 @@ from numpy.random import Generator
 from svcli.arrays import Array
 from svcli.numerics.compiler.jit import jit
 from svcli.numerics.random.hamiltonian import (
-    MAX_PULL,
+    MAX_RATIO,
     ar1_mass,
     leapfrog_plan,
     solve_backward,
@@ -45,7 +45,10 @@ def log_density(
     path: Array,
     slope: Array,
 ) -> float:
-    """Of one path, whose gradient fills `slope`; `rest` is the surprise less the others' part."""
+    """Of one path, whose gradient fills `slope`; `rest` is the surprise less the others' part.
+
+    Twin: `plain.path_density`.
+    """
     for t in range(path.size):
         slope[t] = -0.5 * path[t]
     exp_in_place(slope)
@@ -54,8 +57,8 @@ def log_density(
         shock, offset = slope[t] * signed[t], slope[t] * slope[t] * offsets[t]
         gap = rest[t] - ratio * shock
         total += path[t] + shock * shock + offset + gap * gap
-        pull = shock * (shock - ratio * gap) + offset
-        slope[t] = 0.5 * ((pull if pull < MAX_PULL else MAX_PULL) - 1.0)
+        square = shock * (shock - ratio * gap) + offset
+        slope[t] = 0.5 * ((square if square < MAX_RATIO else MAX_RATIO) - 1.0)
     add_multiple(slope, -1.0 / sigma2, path)
     add_multiple(slope[1:last], -phi * phi / sigma2, path[1:])
     add_multiple(slope[1:], phi / sigma2, path)
@@ -64,7 +67,7 @@ def log_density(
 
 
 @jit
-def _leap(
+def _hamiltonian_move(
     rng: Generator,
     signed: Array,
     offsets: Array,
@@ -78,22 +81,22 @@ def _leap(
     size = path.size
     link, pivot, last_pivot = ar1_mass(phi, sigma2, 0.5 + 0.25 * ratio * ratio)
     below, spread, momentum = np.empty(size), np.empty(size), np.empty(size)
-    force, proposal, gain = np.empty(size), path.copy(), 0.0
+    work, proposal, gain = np.empty(size), path.copy(), 0.0
     for t in range(size):
         below[t], spread[t] = link, 1.0 / (pivot if t < size - 1 else last_pivot)
         normal = rng.standard_normal()
         momentum[t] = normal / math.sqrt(spread[t])
         gain += 0.5 * normal * normal
-    density = log_density(signed, offsets, rest, ratio, phi, sigma2, proposal, force)
+    density = log_density(signed, offsets, rest, ratio, phi, sigma2, proposal, work)
     gain -= density
     step, steps = leapfrog_plan(rng, size)
     for taken in range(steps + 1):
-        solve_forward(below, force)
-        add_multiple(momentum, step if 0 < taken < steps else 0.5 * step, force)
-        solve_backward(below, spread, momentum, force)
+        solve_forward(below, work)
+        add_multiple(momentum, step if 0 < taken < steps else 0.5 * step, work)
+        solve_backward(below, spread, momentum, work)
         if taken < steps:
-            add_multiple(proposal, step, force)
-            density = log_density(signed, offsets, rest, ratio, phi, sigma2, proposal, force)
+            add_multiple(proposal, step, work)
+            density = log_density(signed, offsets, rest, ratio, phi, sigma2, proposal, work)
     for t in range(size):
         gain -= 0.5 * momentum[t] * momentum[t] * spread[t]
     moved = accept(rng, gain + density)
@@ -121,11 +124,13 @@ def draw_feedback_paths(
     variance: Array,
     paths: Array,
 ) -> tuple[float, float]:
-    """For each of `paths` (n, T) in turn, a stretch and a Hamiltonian move; in place.
+    """For each of `paths` (n, T) in turn, an interweaving step and a Hamiltonian move; in place.
 
-    The stretch is that of a path without feedback, and the other equation then accepts or
-    refuses it (delayed acceptance). `surprise` is used up. Returns the acceptance rates of the
-    Hamiltonian move and of the stretch.
+    The target is `log_density`. The interweaving, which also moves `persistence` and `variance`
+    (n), is that of `move_paths` without feedback. The other equation's likelihood ratio then
+    accepts or refuses it (delayed acceptance). Carriero, Clark and Marcellino (2018) move one date
+    at a time. `surprise` (T) is used up. Returns the acceptance rates of the Hamiltonian move and
+    of the interweaving.
     """
     count, periods = paths.shape
     shocks, squares = np.empty(periods), np.empty((count, periods))
@@ -134,21 +139,21 @@ def draw_feedback_paths(
         add_multiple(surprise, -ratios[i], shocks)
         for t in range(periods):
             squares[i, t] = signed[i, t] * signed[i, t] + offsets[i, t]
-    phi, sigma2, stretched = persistence.copy(), variance.copy(), paths.copy()
-    offered = move_paths(rng, squares, prior, False, 2, phi, sigma2, stretched)[1]
-    leaped = taken = 0
+    phi, sigma2, proposed = persistence.copy(), variance.copy(), paths.copy()
+    offered = move_paths(rng, squares, prior, False, 2, phi, sigma2, proposed)[1]
+    moved = taken = 0
     for i in range(count):
         standardize(signed[i], paths[i], shocks)
         add_multiple(surprise, ratios[i], shocks)
         gain = _misfit(signed[i], surprise, ratios[i], paths[i], shocks)
-        gain -= _misfit(signed[i], surprise, ratios[i], stretched[i], shocks)
+        gain -= _misfit(signed[i], surprise, ratios[i], proposed[i], shocks)
         if accept(rng, 0.5 * gain):
             persistence[i], variance[i] = phi[i], sigma2[i]
-            copy_vector(paths[i], stretched[i])
+            copy_vector(paths[i], proposed[i])
             taken += 1
-        leaped += _leap(
+        moved += _hamiltonian_move(
             rng, signed[i], offsets[i], surprise, ratios[i], persistence[i], variance[i], paths[i]
         )
         standardize(signed[i], paths[i], shocks)
         add_multiple(surprise, -ratios[i], shocks)
-    return leaped / count, offered * taken / count
+    return moved / count, offered * taken / count

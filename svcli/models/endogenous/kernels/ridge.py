@@ -101,13 +101,13 @@ def ridge_through(links: Links, inverse_sd: Array) -> Ridge:
 
 
 @jit
-def place(ridge: Ridge, ratios: Array, carry: bool, links: Links) -> None:
-    """Set `links` to the point `ratios`; without `carry`, only the feedback and the variance."""
+def place(ridge: Ridge, ratios: Array, along_ridge: bool, links: Links) -> None:
+    """Set `links` to the point `ratios`; unless `along_ridge`, only feedback and variance."""
     size = ratios.size
     links.variance[0] = ridge.total_variance / (1.0 + dot(ratios, ratios))
     for j in range(size):
         links.feedback[j] = ratios[j] * math.sqrt(links.variance[0])
-    if not carry:
+    if not along_ridge:
         return
     root = _conditional_root(ratios, ridge.widening)
     for j in range(size):
@@ -127,7 +127,10 @@ def place(ridge: Ridge, ratios: Array, carry: bool, links: Links) -> None:
 def ridge_density(
     moments: Array, periods: int, prior: LinkPrior, ridge: Ridge, links: Links
 ) -> float:
-    """The log posterior density of the `ratios` of a point on the ridge, but for a constant."""
+    """The log posterior density of the `ratios` of a point on the ridge, but for a constant.
+
+    Twin: `plain.log_posterior`, plus the log of the Jacobian above.
+    """
     variance, weights = links.variance[0], feature_weights(links)
     surprise = np.empty(weights.size)  # the features' weights in the uncertainty shock
     surprise[-1] = 1.0
@@ -153,12 +156,17 @@ def ridge_density(
 
 @jit
 def densities_at(
-    moments: Array, inverse_sd: Array, prior: LinkPrior, links: Links, points: Array, carry: bool
+    moments: Array,
+    inverse_sd: Array,
+    prior: LinkPrior,
+    links: Links,
+    points: Array,
+    along_ridge: bool,
 ) -> Array:
     """`ridge_density` at each of `points` (M, n) of the ridge through `links`, which is used up."""
     ridge, densities = ridge_through(links, inverse_sd), np.empty(len(points))
     for m in range(len(points)):
-        place(ridge, points[m], carry, links)
+        place(ridge, points[m], along_ridge, links)
         densities[m] = ridge_density(moments, inverse_sd.shape[1], prior, ridge, links)
     return densities
 
@@ -167,9 +175,10 @@ def densities_at(
 def slide(
     rng: Generator, moments: Array, inverse_sd: Array, prior: LinkPrior, links: Links
 ) -> None:
-    """Slice-sample each of the ratios in turn (Neal, 2003), in place.
+    """Slice-sample each of the n ratios in turn from `ridge_density` (Neal, 2003), in place.
 
-    The caller adds the change of `links.level` to the log-variance paths.
+    The bracket has a fixed width and only shrinks. `inverse_sd` is (n, T). The caller adds the
+    change of `links.level` to the log-variance paths. This step is our addition to the paper's.
     """
     ridge, ratios = ridge_through(links, inverse_sd), feedback_ratios(links)
     periods = inverse_sd.shape[1]

@@ -6,6 +6,7 @@ With v the economic residuals, u the uncertainty's and d the inverse volatilitie
 
 Shock j is linear in its features d_j v_0, ..., d_j v_j, d_j u. So the likelihood sees the data only
 through `moments`, the Gram matrix of all features, shock by shock, with u itself last.
+Each draw is from a conditional of `plain.log_posterior`, which is the twin of all of them.
 """
 
 import math
@@ -112,7 +113,11 @@ def _coupling(links: Links, j: int, k: int) -> float:
 
 @jit
 def draw_impact(rng: Generator, moments: Array, prior: LinkPrior, links: Links) -> None:
-    """All elements below the diagonal at once: the feedback ties the rows together."""
+    """All elements below the diagonal of A (n, n) from their joint normal conditional; in place.
+
+    The shocks are linear in them, and given u have the precision I + psi psi' / variance, which
+    ties the rows together. The paper takes random-walk Metropolis steps.
+    """
     size, effect, score = links.effect.size, links.effect, _score(moments, links)
     count = size * (size - 1) // 2
     precision, step = np.empty((count, count)), np.empty(count)
@@ -138,6 +143,10 @@ def draw_impact(rng: Generator, moments: Array, prior: LinkPrior, links: Links) 
 
 @jit
 def draw_effect(rng: Generator, moments: Array, prior: LinkPrior, links: Links) -> None:
+    """The effect phi (n) from its normal conditional, in place.
+
+    The shocks are linear in it, as in `draw_impact`. The paper takes random-walk Metropolis steps.
+    """
     size, score = links.effect.size, _score(moments, links)
     precision, step, row = np.zeros((size, size)), np.zeros(size), np.empty(size)
     for j in range(size):
@@ -160,7 +169,12 @@ def draw_effect(rng: Generator, moments: Array, prior: LinkPrior, links: Links) 
 def draw_feedback(
     rng: Generator, moments: Array, periods: int, prior: LinkPrior, links: Links
 ) -> None:
-    """With the variance, from their normal-inverse-gamma law. A prior variance of zero holds it."""
+    """The feedback psi (n) and the variance, from the conjugate regression of u on the shocks e.
+
+    With P = e e' + I / feedback_variance and m = inverse(P) e u, the variance is
+    inverse-gamma(shape + T / 2, scale + (u' u - m' P m) / 2), and psi is N(m, variance inverse(P)).
+    A prior variance of zero holds psi. In place.
+    """
     size, weights = links.effect.size, feature_weights(links)
     free = size if prior.feedback_variance > 0.0 else 0
     cross = _shock_moments(moments, weights, free)

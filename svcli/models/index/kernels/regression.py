@@ -51,7 +51,8 @@ def _inverse_covariance(impact: Array, precision: Array, i: int, j: int, out: Ar
 def group_information(design: Array, group: Array, impact: Array, precision: Array) -> Array:
     """Of the coefficients of the g equations in `group`, each on its own `design` (g, k, T).
 
-    Returns (g k, g k), of which only the lower triangle is complete.
+    Returns (g k, g k), of which only the lower triangle is complete. With the prior's precision it
+    is that of their normal conditional. Twin: `plain.group_information`.
     """
     count, width, periods = design.shape
     information = np.zeros((count * width, count * width))
@@ -84,7 +85,7 @@ def weight_products(
     """The log-likelihood's information in some weights, bordered below by its slope in them.
 
     Weight c is that of variable `members[c]` in index `indexes[c]`. `loadings` is (n, p, r) and
-    `past`, the variables' lags, (p, n, T).
+    `past`, the variables' lags, (p, n, T). Twin: `plain.weight_products`.
     """
     size, lags, rank = loadings.shape
     count, periods = members.size, precision.shape[1]
@@ -114,12 +115,21 @@ def weight_products(
 
 @jit
 def draw_index_scale(
-    rng: Generator, linear: float, square: float, power: int, roots: Array, pull: Array, drag: Array
+    rng: Generator,
+    linear: float,
+    square: float,
+    power: int,
+    roots: Array,
+    cross: Array,
+    mean_cross: Array,
 ) -> tuple[float, Array, float]:
-    """A factor v, by Metropolis steps from one with x integrated out, and then x given v.
+    """A factor v for an index's loadings, with its free weights x integrated out; then x given v.
 
-    Their density is |v|^power exp(linear v - square v^2 / 2) times that of a standard normal x,
-    times exp(v (pull - v drag) @ x - v^2 roots @ x^2 / 2). The acceptance rate comes last.
+    The density of (log |v|, x) is |v|^power exp(linear v - square v^2 / 2) times that of a standard
+    normal x, times exp(v (cross - v mean_cross) @ x - v^2 roots @ x^2 / 2). The arrays have x's
+    shape. From one, v takes Metropolis steps that are symmetric in log |v| and in its sign.
+    Returns v, x and the acceptance rate. This step is our addition: the data see mostly the
+    product of loadings and weights.
     """
     scale, current, accepted = 1.0, 0.0, -1
     for step in range(_SCALE_STEPS + 1):  # the first only measures the present density
@@ -129,12 +139,13 @@ def draw_index_scale(
             v *= -1.0 if rng.random() < _FLIP_SHARE else 1.0
         density = v * (linear - 0.5 * v * square) + power * math.log(abs(v))
         for k in range(roots.size):
-            precision, shift = 1.0 + v * v * roots[k], v * (pull[k] - v * drag[k])
+            precision, shift = 1.0 + v * v * roots[k], v * (cross[k] - v * mean_cross[k])
             density += 0.5 * (shift * shift / precision - math.log(precision))
         if not step or accept(rng, density - current):
             scale, current, accepted = v, density, accepted + 1
     drawn = np.empty(roots.size)
     for k in range(roots.size):
-        precision, shift = 1.0 + scale * scale * roots[k], scale * (pull[k] - scale * drag[k])
+        precision = 1.0 + scale * scale * roots[k]
+        shift = scale * (cross[k] - scale * mean_cross[k])
         drawn[k] = shift / precision + rng.standard_normal() / math.sqrt(precision)
     return scale, drawn, accepted / _SCALE_STEPS

@@ -18,7 +18,7 @@ from svcli.numerics.linalg.banded import (
     solve_band_lower,
     solve_band_upper,
 )
-from svcli.numerics.random.hamiltonian import MAX_PULL
+from svcli.numerics.random.hamiltonian import MAX_RATIO
 from svcli.numerics.random.scalar_draws import accept
 from svcli.numerics.simd.elementary import add_multiple, copy_vector, dot, exp_in_place
 
@@ -40,7 +40,10 @@ def _window_size(pairs: int) -> int:
 def group_shocks(
     shocks: Array, effects: Array, offsets: Array, precision: Array, groups: Array, loadings: Array
 ) -> Groups:
-    """For `shocks` (n, T) less `effects` @ window, whose squares are raised by `offsets`."""
+    """For `shocks` (n, T) less `effects` @ window, whose squares are raised by `offsets`.
+
+    Twin, as `log_density` reads the result: `plain.log_likelihood`.
+    """
     (count, periods), size = shocks.shape, effects.shape[1]
     border = size * (size + 1) // 2
     counts = np.zeros((len(loadings), periods))
@@ -68,7 +71,10 @@ def group_shocks(
 
 @jit
 def add_form(form: Array, weights: Array, band: Array, shift: Array) -> None:
-    """Add `weights[t]` times each date's `form` to a normal's precision `band` and `shift`."""
+    """Add `weights[t]` times each date's `form` to a normal's precision `band` and `shift`.
+
+    Twin, as `log_density` reads the result: `plain.log_prior`.
+    """
     size, periods = _window_size(len(form)), weights.size
     blocks, width, dated = shift.size // periods, band.shape[1] - 1, form.shape[1] > 1
     for a in range(size + 1):
@@ -94,7 +100,10 @@ def _inverse_variances(loadings: Array, paths: Array, out: Array) -> None:
 
 @jit
 def log_density(path: Array, band: Array, shift: Array, shocks: Groups, gradient: Array) -> float:
-    """Of the normal prior (`band`, `shift`) times the likelihood. Fills `gradient`."""
+    """Of the normal prior (`band`, `shift`) times the likelihood. Fills `gradient`.
+
+    Twin: `plain.log_prior` plus `plain.log_likelihood`.
+    """
     (groups, pairs, periods), blocks = shocks.forms.shape, shocks.loadings.shape[1]
     size = _window_size(pairs)
     lead, border = size // blocks - 1, pairs - size - 1
@@ -130,8 +139,8 @@ def log_density(path: Array, band: Array, shift: Array, shocks: Groups, gradient
                 slope[t] -= precision[t] * row[t]
         total -= 0.5 * dot(precision, fit)
         for t in range(periods):
-            pull = precision[t] * fit[t] - counts[t]
-            fit[t] = pull if pull < MAX_PULL else MAX_PULL
+            excess = precision[t] * fit[t] - counts[t]
+            fit[t] = excess if excess < MAX_RATIO else MAX_RATIO
         for g in range(blocks):
             total -= 0.5 * shocks.loadings[c, g] * dot(counts, paths[g, lead:])
             add_multiple(slopes[g, lead:], 0.5 * shocks.loadings[c, g], fit)
@@ -170,21 +179,27 @@ def draw_common_path(
     plan: tuple[float, int],
     path: Array,
 ) -> bool:
-    """One Hamiltonian move of the flat `path`, in place. The factor `mass` must not see it."""
-    momentum, force, moved = np.empty(path.size), np.empty(path.size), path.copy()
+    """One Hamiltonian move of the flat `path` h (T G), in place; whether it moved.
+
+    In the model of Davidson, Hou and Koop (2022), h's conditional is `log_density`: shift' h -
+    h' band h / 2, less half the sum over shocks of l + e^2 exp(-l), for a shock's log-variance l
+    and its value e, which are both linear in h. `plan` is the leapfrog's step size and count.
+    `mass`, from `expected_information`, must not depend on `path`.
+    """
+    momentum, work, moved = np.empty(path.size), np.empty(path.size), path.copy()
     for i in range(path.size):
         momentum[i] = rng.standard_normal()
-    density = log_density(moved, band, shift, shocks, force)
+    density = log_density(moved, band, shift, shocks, work)
     before = density - 0.5 * dot(momentum, momentum)
     step, steps = plan
     for taken in range(steps + 1):
-        solve_band_lower(mass, force)
-        add_multiple(momentum, step if 0 < taken < steps else 0.5 * step, force)
+        solve_band_lower(mass, work)
+        add_multiple(momentum, step if 0 < taken < steps else 0.5 * step, work)
         if taken < steps:
-            copy_vector(force, momentum)
-            solve_band_upper(mass, force)
-            add_multiple(moved, step, force)
-            density = log_density(moved, band, shift, shocks, force)
+            copy_vector(work, momentum)
+            solve_band_upper(mass, work)
+            add_multiple(moved, step, work)
+            density = log_density(moved, band, shift, shocks, work)
     if not accept(rng, density - 0.5 * dot(momentum, momentum) - before):
         return False
     copy_vector(path, moved)

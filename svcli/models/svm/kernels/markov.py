@@ -11,9 +11,10 @@ from svcli.numerics.compiler.jit import jit, serial
 def draw_regimes(
     rng: Generator, likelihoods: Array, transitions: Array, initial: Array, regimes: Array
 ) -> None:
-    """Each chain's path given `likelihoods` (chains, G, T), by Chib (1996), into `regimes`.
+    """Forward filtering and backward sampling (Chib, 1996), into `regimes` (chains, T).
 
-    `transitions[i, a, b]` is chain i's probability of going from a to b.
+    A path s has a probability proportional to initial[s_0] prod_t transitions[s_{t-1}, s_t] prod_t
+    likelihoods[s_t, t]. Each argument has the chain first: `likelihoods` is (chains, G, T).
     """
     count, states, periods = likelihoods.shape
     filtered = np.empty((periods, states))

@@ -15,6 +15,7 @@ def whitened_var(
     """The design (T n, n k) and targets (T n) of the coefficients, equation by equation.
 
     `impact` is (n, n, T|1), `precision` (n, T), `regressors` (T, k) and `values` (T, n).
+    Twin: `plain.whitened_var`.
     """
     (periods, width), size = regressors.shape, values.shape[1]
     design, targets = np.empty((periods * size, size * width)), np.zeros(periods * size)

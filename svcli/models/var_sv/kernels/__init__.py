@@ -1,1 +1,1 @@
-"""Compiled steps of the folder above."""
+"""Compiled steps of the folder above. `plain` has the mathematics of the opaque ones."""

@@ -3,6 +3,7 @@
 Given the others, a row's path b has the density of a normal with a band for its precision, times
 the product over dates of |c_t' b_t|, where c_t is that row's column of inverse(B0_t). Each move
 is a Metropolis step whose proposal is the quadratic expansion of that density at the present path.
+Chan, Koop and Yu (2024) draw one date at a time, which mixes slowly when the drift is small.
 Here time is the first axis.
 """
 
@@ -22,8 +23,8 @@ from svcli.numerics.simd.elementary import sum_of_logs
 RowData = tuple[Array, Array, Array, Array, Array, Array]
 
 _SHORTEST_BLOCK = 8.0
-_TURN_SD = 0.4
-_TURN_STEPS = 3
+ANGLE_SD = 0.4
+ROTATION_STEPS = 3
 
 
 @serial
@@ -40,6 +41,7 @@ def expand_row(
     """The terms of the log density that hold the dates `first` to `stop`, for variances `drift`.
 
     Fills `slope` with their gradient and `band` with their negative Hessian, under `other_drift`.
+    Twin: `plain.expand_row`.
     """
     dual, residuals, precision, mean, variance, floor = data
     periods, size = path.shape
@@ -104,7 +106,12 @@ def _move(
     first: int,
     stop: int,
 ) -> bool:
-    """Propose those dates of `path` under `new_drift`; `gain` is the log ratio of the drifts."""
+    """A Metropolis-Hastings step of those dates of `path`, with a Newton proposal.
+
+    For the gradient g and negative Hessian H under `new_drift`, it is N(path + inverse(H) g,
+    inverse(H)). The ratio is p(new) q(old | new) / (p(old) q(new | old)) times exp(`gain`), which
+    is the drifts' own part.
+    """
     size = path.shape[1]
     count = (stop - first) * size
     band, step, back = np.empty((count, size + 1)), np.empty(count), np.empty(count)
@@ -138,7 +145,11 @@ def _move(
 def move_whole_row(
     rng: Generator, data: RowData, shape: float, scales: Array, drift: Array, path: Array
 ) -> bool:
-    """The `path` with its inverse-gamma variances `drift`, which given it hardly move; in place."""
+    """A joint Metropolis-Hastings step of `path` (T, n) and its variances `drift` (n); in place.
+
+    Given the path, the variances hardly move. They are inverse-gamma(`shape`, `scales`) a priori,
+    and take a random-walk step in logs; `_move` proposes the path under the new ones, and decides.
+    """
     periods, size = path.shape
     sd = 3.0 * rng.random() / math.sqrt(size * (shape + periods / 200.0))
     new_drift, gain = np.empty(size), 0.0
@@ -156,7 +167,7 @@ def move_whole_row(
 
 @jit
 def move_row_blocks(rng: Generator, data: RowData, drift: Array, path: Array) -> float:
-    """All of `path` in place, in blocks of a random length and offset; the acceptance rate."""
+    """`_move` on `path` (T, n) in blocks of a random length and offset; the acceptance rate."""
     periods = path.shape[0]
     shortest = min(_SHORTEST_BLOCK, 0.25 * periods)
     length = int(shortest * (periods / shortest) ** rng.random()) + 1
@@ -197,10 +208,12 @@ def dual_paths(paths: Array) -> Array:
 
 @serial
 def turn_rows(rng: Generator, one: RowData, other: RowData, path: Array, other_path: Array) -> bool:
-    """Rotate two rows' averages over time into each other, and keep their steps; in place.
+    """Random-walk Metropolis on a Givens rotation of two rows' averages over time; in place.
 
-    Where two shocks have similar volatilities the data hardly see such a turn, and one row at a
-    time crawls along it. Returns whether the rows moved.
+    The paths (T, n) keep their innovations, and the Jacobian is one. So the ratio is that of
+    prod_t |det B0_t| times the normal densities of the two shocks and of the first date. Where the
+    shocks have similar volatilities the data hardly see the angle, and one row at a time crawls
+    along it. Returns whether the rows moved. Twin: `plain.turn_rows`.
     """
     dual, residuals, precision, mean, variance, floor = one
     other_dual, _, other_precision, other_mean, other_variance, _ = other
@@ -223,8 +236,8 @@ def turn_rows(rng: Generator, one: RowData, other: RowData, path: Array, other_p
             terms[6, t] += path[t, a] * residuals[t, a]
             terms[7, t] += other_path[t, a] * residuals[t, a]
     ratios, angle, current = np.empty(periods), 0.0, 0.0
-    for attempt in range(_TURN_STEPS + 1):  # the first only measures the present density
-        proposal = angle + _TURN_SD * rng.random() * rng.standard_normal() if attempt else 0.0
+    for attempt in range(ROTATION_STEPS + 1):  # the first only measures the present density
+        proposal = angle + ANGLE_SD * rng.random() * rng.standard_normal() if attempt else 0.0
         own, cross, squares = math.cos(proposal) - 1.0, math.sin(proposal), 0.0
         for t in range(periods):
             kept = 1.0 + own * terms[0, t] + cross * terms[1, t]

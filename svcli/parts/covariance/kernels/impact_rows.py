@@ -18,7 +18,10 @@ _RESCALING_STEPS = 4
 
 @jit
 def weighted_grams(residuals: Array, precision: Array) -> Array:
-    """Row i packs the lower triangle of sum_t precision[i, t] u_t u_t', by rows."""
+    """Row i packs the lower triangle of S_i = sum_t precision[i, t] u_t u_t', by rows.
+
+    Both arguments are (n, T). Twin: `plain.weighted_grams`.
+    """
     size, series = residuals.shape[0], padded(residuals, residuals)
     length, pairs = series.shape[1], size * (size + 1) // 2
     one, other = np.empty(pairs, np.int64), np.empty(pairs, np.int64)
@@ -47,17 +50,18 @@ def draw_free_rows(
     grams: Array,
     periods: int,
     variances: Array,
-    overshoot: float,
+    relaxation: float,
     impact: Array,
     dual: Array,
 ) -> None:
-    """Each row from |det B0|^T times a zero-mean normal (Chan, Koop and Yu, equation 12).
+    """Each row b of B0 from |det B0|^T exp(-b' P b / 2) (Chan, Koop and Yu, 2024, equation 12).
 
-    Whitened, a row is a chi along one direction, and a standard normal across it, which is drawn
-    with the `overshoot` of `draw_relaxed_step`. The density is even, so the determinant keeps its
-    sign. `impact` and `dual`, the transpose of its inverse, change in place.
+    P is S_i of `weighted_grams` plus diag(1 / `variances`[i]). Whitened, a row is a chi along one
+    direction and a standard normal across it. We over-relax the latter, as `draw_relaxed_step`
+    does, and keep the determinant's sign, since the density is even. `impact` (n, n) and `dual`,
+    the transpose of its inverse, change in place. Twin: `plain.draw_free_rows`.
     """
-    size, noise = impact.shape[0], math.sqrt(1.0 - overshoot * overshoot)
+    size, noise = impact.shape[0], math.sqrt(1.0 - relaxation * relaxation)
     row, direction = np.empty(size), np.empty(size)
     for i in range(size):
         factor = _row_precision(grams[i], variances[i], size)
@@ -67,9 +71,9 @@ def draw_free_rows(
         solve_lower(factor, direction)
         square = dot(direction, direction)
         growth = math.sqrt(2.0 * square * rng.standard_gamma(0.5 * (periods + 1)))  # of det B0
-        add_multiple(row, (growth + overshoot - dot(row, direction)) / square, direction)
+        add_multiple(row, (growth + relaxation - dot(row, direction)) / square, direction)
         solve_upper(factor, row)
-        add_multiple(row, -overshoot, impact[i])
+        add_multiple(row, -relaxation, impact[i])
         pivot = dot(row, dual[i])
         for a in range(size):
             impact[i, a] = row[a]
@@ -81,7 +85,11 @@ def draw_free_rows(
 
 @jit
 def draw_triangular_rows(rng: Generator, grams: Array, variances: Array, impact: Array) -> None:
-    """The elements below a unit diagonal, under zero-mean normal priors; in place."""
+    """The elements below the unit diagonal of `impact`, in place (Cogley and Sargent, 2005).
+
+    With S_i of `weighted_grams`, row i's are normal with the precision P = S_i[:i, :i] +
+    diag(1 / `variances`[i, :i]) and the mean -inverse(P) S_i[:i, i].
+    """
     for i in range(1, impact.shape[0]):
         row = np.empty(i)
         for a in range(i):
@@ -93,9 +101,11 @@ def draw_triangular_rows(rng: Generator, grams: Array, variances: Array, impact:
 
 @jit
 def draw_row_permutation(rng: Generator, log_weights: Array, classes: Array) -> Array:
-    """Offer every pair of places of one class an exchange of rows; returns each place's row.
+    """A row permutation of B0, within `classes` (n); returns the row that goes to each position.
 
-    `log_weights[row, place]` is the row's log prior density in that place.
+    The likelihood does not change when rows are permuted with their volatilities. So each pair is
+    exchanged with probability r / (1 + r), where r is the ratio of the priors, and
+    `log_weights[row, position]` is a row's log prior density there. This step is our addition.
     """
     size = classes.size
     rows = np.arange(size)
@@ -113,10 +123,11 @@ def draw_row_permutation(rng: Generator, log_weights: Array, classes: Array) -> 
 def draw_row_shifts(
     rng: Generator, impact: Array, means: Array, variances: Array, curvature: Array, slope: Array
 ) -> tuple[Array, float]:
-    """Metropolis draws of d in (row * exp(d / 2), log-variance + d), which keeps the likelihood.
+    """Random-walk Metropolis on d in (row * exp(d / 2), log-variance + d), for rows of `impact`.
 
-    The log-variance's prior changes by -slope d - curvature d^2 / 2. Returns d, and the
-    acceptance rate.
+    The likelihood does not change. With the Jacobian, d's log density is n d / 2, plus the row's
+    N(`means`, `variances`) prior, plus -`slope` d - `curvature` d^2 / 2 from the log-variance's.
+    Returns d, one for each element of `slope`, and the acceptance rate. This step is our addition.
     """
     size = impact.shape[1]
     shifts, accepted = np.zeros(curvature.size), 0

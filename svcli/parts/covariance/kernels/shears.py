@@ -47,17 +47,22 @@ def shear_rows(
     means: Array,
     prior: Array,
     precision: Array,
-    overshoot: float,
+    relaxation: float,
     impact: Array,
     shocks: Array,
 ) -> None:
-    """Draw each row's scale and sign, and then a multiple of each other row to add to it.
+    """A Gibbs scan of B0 (n, n): each row's scale and sign, then a multiple of each other row.
 
-    Elements are N(`means`, 1 / `prior`). `precision` and `shocks` (n, T) are padded as in `tiles`.
-    `impact` and `shocks` change in place, with the `overshoot` of `draw_relaxed_step`.
+    The target is |det B0|^T exp(-sum(`precision` * shocks^2) / 2) times N(`means`, 1 / `prior`)
+    for each element. A row's factor c has the density |c|^(T + n - 1) times a normal, drawn
+    exactly. A multiple is normal, and is over-relaxed as in `draw_relaxed_step`. Chan, Koop and Yu
+    (2024) draw whole rows, at a cost of T n^3 against T n^2.
+
+    `precision` and `shocks` (n, T) are padded as in `tiles`. `impact` and `shocks` change in
+    place. Twin: `plain.shear_rows`.
     """
     size, length = shocks.shape
-    noise = math.sqrt(1.0 - overshoot * overshoot)
+    noise = math.sqrt(1.0 - relaxation * relaxation)
     for i in range(size):
         row, shock, weights = impact[i], shocks[i], precision[i]
         _rescale(rng, periods + size - 1.0, means[i], prior[i], weights, row, shock)
@@ -78,7 +83,7 @@ def shear_rows(
                 slope -= prior[i, a] * impact[j, a] * (row[a] - means[i, a])
                 curvature += prior[i, a] * impact[j, a] * impact[j, a]
             spread = noise * math.sqrt(curvature) * rng.standard_normal()
-            step, last = ((1.0 + overshoot) * slope + spread) / curvature, j
+            step, last = ((1.0 + relaxation) * slope + spread) / curvature, j
             for a in range(size):
                 row[a] += step * impact[j, a]
         add_multiple(shock, step, shocks[last])

@@ -16,7 +16,7 @@ from svcli.numerics.linalg.products import add_product, copy_into, divided, prod
 from svcli.numerics.random.scalar_draws import accept
 from svcli.numerics.simd.elementary import add_multiple, dot, exp_in_place
 
-_COLUMNS_A_SWEEP = 3
+COLUMNS_A_SWEEP = 3
 
 
 @jit
@@ -39,7 +39,10 @@ def draw_wishart_root(rng: Generator, scale: Array, degrees: float) -> Array:
 def draw_root(
     rng: Generator, factors: Array, persistence: Array, scale_root: Array, degrees: float
 ) -> Array:
-    """C given the `factors` (r, T); `scale_root` is a root of the prior's scale."""
+    """C given the `factors` (r, T), whose innovations are e_t (as in Primiceri, 2005).
+
+    C C' is inverse-Wishart(`degrees` + T, S + sum_t e_t e_t'), and `scale_root` is a root of S.
+    """
     rank, periods = factors.shape
     steps, scale = np.empty((rank, rank + periods)), np.zeros((rank, rank))
     copy_into(steps, scale_root)
@@ -52,7 +55,7 @@ def draw_root(
 
 
 @jit
-def _aim(
+def _score_along(
     weights: Array, effects: Array, terms: Array, ratios: int, direction: Array
 ) -> tuple[float, float]:
     """Fill `direction`; returns the log-likelihood's slope and expected curvature along it."""
@@ -109,14 +112,18 @@ def move_root_with_path(
     root: Array,
     factors: Array,
 ) -> float:
-    """Stretch a few columns of C, and add multiples of the later columns to them; in place.
+    """Non-centred Metropolis-Hastings steps of a few columns of C (r, r); the acceptance rate.
 
-    The states are level + basis @ factors, and `level` moves so that their mean over time stays.
-    The factors must share one persistence. Row i of `reach` is the effect of the factors on term
-    i, at `dates[i]`; the rows past `dates` are the prior of the level. The first `ratios` of the
-    `terms` are squared shocks over their variances, and the effect is on the log of that variance.
-    The others are standard normal residuals, and the effect is on their mean. Returns the
-    acceptance rate.
+    They hold inverse(C) f, so the target is C's prior times the likelihood. A step rescales a
+    column, or adds a multiple of a later one. It is proposed from N(g / c, 1 / c), for the target's
+    slope g and expected curvature c along it. The states are level + basis @ factors, and `level`
+    moves so that their mean over time stays. `level`, `root` and `factors` (r, T), which must
+    share one persistence, change in place.
+
+    Row i of `reach` is the effect of the factors on term i, at `dates[i]`; the rows past `dates`
+    are the prior of the level. The first `ratios` of the `terms` are squared shocks over their
+    variances, and the effect is on the log of that variance. The others are standard normal
+    residuals, and the effect is on their mean. Twin: `plain.move_root`.
     """
     rank, periods = factors.shape
     standard, prior_rows = divided(root, factors), divided(root, scale_root)
@@ -124,16 +131,16 @@ def move_root_with_path(
     add_product(columns, reach, effects)
     weights, direction, trial = np.empty(terms.size), np.empty(terms.size), np.empty(terms.size)
     proposed = accepted = 0
-    for turn in range(min(rank, _COLUMNS_A_SWEEP)):
+    for turn in range(min(rank, COLUMNS_A_SWEEP)):
         # The first columns have the heaviest tails, and get most of the turns.
-        j = turn if rank <= _COLUMNS_A_SWEEP else int(rank * rng.random() ** 2.0)
+        j = turn if rank <= COLUMNS_A_SWEEP else int(rank * rng.random() ** 2.0)
         center = 0.0
         for t in range(periods):
             center += standard[j, t] / periods
         for i in range(terms.size):
             weights[i] = (standard[j, dates[i]] if i < dates.size else 0.0) - center
         for k in range(j, rank):
-            slope, information = _aim(weights, effects[k], terms, ratios, direction)
+            slope, information = _score_along(weights, effects[k], terms, ratios, direction)
             own, cross = dot(prior_rows[j], prior_rows[j]), dot(prior_rows[j], prior_rows[k])
             power = degrees + 1.0 + 2.0 * j - rank if k == j else 0.0
             slope, curvature = slope + cross - power, information + own + power
@@ -142,11 +149,11 @@ def move_root_with_path(
             forward = _proposal_density(step, slope, curvature)
             gain, slope = _try_step(amount, direction, terms, ratios, trial)
             if k == j:  # the step is in the log of the column's length
-                stretch = math.exp(step)
-                after = own / (stretch * stretch)
+                factor = math.exp(step)
+                after = own / (factor * factor)
                 gain += 0.5 * (own - after) - power * step
-                slope = stretch * slope + after - power
-                curvature = stretch * stretch * information + after + power
+                slope = factor * slope + after - power
+                curvature = factor * factor * information + after + power
             else:
                 gain += step * (cross - 0.5 * step * own)
                 slope += cross - step * own

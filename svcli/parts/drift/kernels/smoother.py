@@ -112,10 +112,12 @@ def draw_states(
     persistence: Array,
     periods: int,
 ) -> tuple[Array, Array]:
-    """One joint draw of the level and of f_0 to f_T (rows), for f_0 = `start_root` @ N(0, I).
+    """A simulation smoother: the level (k) and f_0 to f_T (T + 1, r) from their joint normal.
 
-    It is the posterior mean after adding noise to the data and to the prior's means (Durbin and
-    Koopman, 2002). Filtering the design along with the targets integrates the factors out.
+    The draw is the posterior mean after adding noise to the data and to the prior's means (Durbin
+    and Koopman, 2002). Filtering the `design` (N, k) along with the `targets` (N) integrates the
+    factors out. `projected` is (N, r), and f_0 = `start_root` @ N(0, I).
+    Twin: `plain.draw_states`.
     """
     (count, size), rank = design.shape, projected.shape[1]
     each, last = count // periods, rank + size
@@ -185,29 +187,30 @@ def draw_drifting_block(
     scale_root: Array,
     degrees: float,
     persistence: Array,
-    plain: bool,
+    full_walk: bool,
     interweave: bool,
     level: Array,
     root: Array,
     factors: Array,
 ) -> float:
-    """The last three in place, for states level + basis @ f_t, with a level of mean `mean`.
+    """Update states level + basis @ f_t, whose level has the prior mean `mean`.
 
-    A `plain` block is a random walk whose basis is the identity: its level can be drawn as f_0,
-    from `level_root`, the inverse of `whitener`, at half the cost. Returns the acceptance rate of
-    the interweaving, or zero without it.
+    The steps are `draw_states`, `draw_root` and, if `interweave`, `move_root_with_path`. `level`
+    (k), `root` (r, r) and `factors` f (r, T) change in place. A `full_walk` is a random walk whose
+    basis is the identity: its level can be drawn as f_0, from `level_root`, the inverse of
+    `whitener`, at half the cost. Returns the interweaving's acceptance rate, or zero without it.
     """
     (count, size), (rank, periods) = design.shape, factors.shape
-    projected, gaps = design if plain else product(design, basis), np.empty(count)
+    projected, gaps = design if full_walk else product(design, basis), np.empty(count)
     for i in range(count):
         gaps[i] = targets[i] - dot(mean, design[i])
     shift, path = draw_states(
-        rng, np.empty((count, 0)) if plain else design, projected, gaps,
-        np.empty((0, 0)) if plain else whitener, np.zeros(0 if plain else size),
-        level_root if plain else np.zeros((rank, rank)), root, persistence, periods,
+        rng, np.empty((count, 0)) if full_walk else design, projected, gaps,
+        np.empty((0, 0)) if full_walk else whitener, np.zeros(0 if full_walk else size),
+        level_root if full_walk else np.zeros((rank, rank)), root, persistence, periods,
     )  # fmt: skip
     for i in range(size):
-        level[i] = mean[i] + (path[0, i] if plain else shift[i])
+        level[i] = mean[i] + (path[0, i] if full_walk else shift[i])
     for k in range(rank):
         for t in range(periods):
             factors[k, t] = path[t + 1, k] - path[0, k]
@@ -242,9 +245,12 @@ def draw_loadings(
     level: Array,
     loadings: Array,
 ) -> None:
-    """Each column of `loadings` in turn, and then `level`, of states level + loadings @ f_t.
+    """Gibbs steps of each column of `loadings` (k, r), and then of `level` (k); in place.
 
-    A column takes the level along, so that the states' mean over time stays. In place.
+    Given the `factors` (r, T), states level + loadings @ f_t make a normal linear regression. The
+    priors are N(`mean`, inverse(`level_precision`)) and, for each column, N(0,
+    inverse(`loading_precision`)). The level moves with a column, so that the states' mean over
+    time stays. Twin: `plain.draw_loadings`.
     """
     (count, size), (rank, periods) = design.shape, factors.shape
     each, regressors = count // periods, transposed(design)
@@ -252,12 +258,12 @@ def draw_loadings(
     _residuals(design, product(design, loadings), targets, level, factors, residuals)
     weighted, precision = np.empty((size, count)), np.zeros((size, size))
     for k in range(rank + 1):
-        carry = 0.0 if k < rank else 1.0  # what the level gets of the change
+        to_level = 0.0 if k < rank else 1.0  # what the level gets of the change
         for t in range(periods if k < rank else 0):
-            carry -= factors[k, t] / periods
+            to_level -= factors[k, t] / periods
         for t in range(periods):
             for i in range(t * each, (t + 1) * each):
-                weights[i] = carry + (factors[k, t] if k < rank else 0.0)
+                weights[i] = to_level + (factors[k, t] if k < rank else 0.0)
         for a in range(size):
             for i in range(count):
                 weighted[a, i] = regressors[a, i] * weights[i]
@@ -265,14 +271,14 @@ def draw_loadings(
         for a in range(size):
             change[a] = dot(weighted[a], residuals)
             for b in range(size):
-                change[a] += carry * level_precision[a, b] * (mean[b] - level[b])
-                precision[a, b] += carry * carry * level_precision[a, b]
+                change[a] += to_level * level_precision[a, b] * (mean[b] - level[b])
+                precision[a, b] += to_level * to_level * level_precision[a, b]
                 if k < rank:
                     change[a] -= loading_precision[a, b] * loadings[b, k]
                     precision[a, b] += loading_precision[a, b]
         draw_normal(rng, precision, change)
         for a in range(size):
             add_multiple(residuals, -change[a], weighted[a])
-            level[a] += carry * change[a]
+            level[a] += to_level * change[a]
             if k < rank:
                 loadings[a, k] += change[a]

@@ -46,7 +46,7 @@ def largest_block(information: Array, variances: Array) -> int:
 
 
 @jit
-def _turn_to(
+def _next_equation(
     following: int, done: int, impact: Array, precision: Array, shocks: Array, work: Array
 ) -> None:
     """Take equation `done`'s change of fit from the shocks, and find the score of the `following`.
@@ -79,7 +79,7 @@ def _draw_block(
     design: Design,
     weights: Array,
     variances: Array,
-    overshoot: float,
+    relaxation: float,
     deviations: Array,
     work: Array,
 ) -> None:
@@ -95,7 +95,7 @@ def _draw_block(
     precision = triple_products(repeated, chosen, chosen, length, True)
     for a in range(size):
         precision[a, a] += 1.0 / variances[members[a]]
-    draw_relaxed_step(rng, precision, step, overshoot)
+    draw_relaxed_step(rng, precision, step, relaxation)
     for a in range(size):
         deviations[members[a]] += step[a]
     for t in range(0, length, SPAN):
@@ -117,7 +117,7 @@ def _draw_singly(
     deviations: Array,
     work: Array,
 ) -> None:
-    """Single precision is enough here: the prior, not the data, places these coefficients."""
+    """Single precision is enough here: the prior, not the data, determines these coefficients."""
     length, values = weights.shape[1], design.narrow
     running = scratch_rows(2, length, values)  # the score, and the weights
     for t in range(length):
@@ -155,18 +155,22 @@ def draw_coefficients(
     information: Array,
     variances: Array,
     largest: int,
-    overshoot: float,
+    relaxation: float,
     deviations: Array,
     shocks: Array,
 ) -> None:
-    """One Gibbs scan (Chan, Koop and Yu, appendix B, step 2), split as BLOCK_THRESHOLD says.
+    """One Gibbs scan, equation by equation (Chan, Koop and Yu, 2024, appendix B, step 2).
+
+    Given the others, equation i's coefficients are normal with the precision
+    sum_t weights[i, t] x_t x_t' + diag(1 / variances[i]); a variance of zero holds one fixed.
+    The paper draws them at once. We split them as BLOCK_THRESHOLD says, cut a block into pieces of
+    at most the `largest` size, and over-relax those as `draw_relaxed_step` does. The scan runs in
+    a random direction, which makes it reversible.
 
     `impact` is (m, n, T|1), `precision` (m, T), and `weights[i, t]` is the sum over j of
     impact[j, i, t]^2 precision[j, t]; `information[i, k]` is the sum over t of that times
-    regressor k's square. A prior variance of zero holds a coefficient fixed. A block is cut
-    into pieces of at most the `largest` size, and drawn with the `overshoot` of a relaxed step.
-    `deviations` (n, k), the coefficients less their prior mean, and `shocks` (m, T) change in
-    place. The scan runs in a random direction, which makes it reversible.
+    regressor k's square. `deviations` (n, k), the coefficients less their prior mean, and `shocks`
+    (m, T) change in place. Twin: `plain.draw_coefficients`.
     """
     equations, regressors = deviations.shape
     work = scratch_rows(2, shocks.shape[1], shocks)
@@ -177,16 +181,16 @@ def draw_coefficients(
     for position in range(equations):
         done, i = i, equations - 1 - position if backward else position
         strong_count = weak_count = 0
-        for place in range(regressors):
-            j = design.order[place]
+        for rank in range(regressors):
+            j = design.order[rank]
             if information[i, j] * variances[i, j] > BLOCK_THRESHOLD:
                 strong[strong_count] = j
                 strong_count += 1
-            j = design.order[regressors - 1 - place] if backward else j
+            j = design.order[regressors - 1 - rank] if backward else j
             if variances[i, j] > 0.0 and not information[i, j] * variances[i, j] > BLOCK_THRESHOLD:
                 weak[weak_count] = j
                 weak_count += 1
-        _turn_to(i, done, impact, precision, shocks, work)
+        _next_equation(i, done, impact, precision, shocks, work)
         own = weights[i : i + 1]
         pieces = -(-strong_count // largest)
         for turn in range(pieces + 1):
@@ -194,13 +198,15 @@ def draw_coefficients(
             if piece < pieces:
                 first, stop = strong_count * piece // pieces, strong_count * (piece + 1) // pieces
                 members = strong[first:stop]
-                _draw_block(rng, members, design, own, variances[i], overshoot, deviations[i], work)
+                _draw_block(
+                    rng, members, design, own, variances[i], relaxation, deviations[i], work
+                )
             elif weak_count:
                 _draw_singly(
                     rng, weak[:weak_count], design, own, information[i], variances[i],
                     deviations[i], work,
                 )  # fmt: skip
-    _turn_to(i, i, impact, precision, shocks, work)
+    _next_equation(i, i, impact, precision, shocks, work)
 
 
 @jit
@@ -209,7 +215,8 @@ def try_change(
 ) -> bool:
     """Whether a small `change` of the coefficients gains at `least` so much log-likelihood.
 
-    If it does, the `shocks` follow it.
+    If it does, the `shocks` follow it. This is the likelihood's part of a Metropolis decision.
+    Shapes are as in `draw_coefficients`. Twin: the difference of `plain.log_likelihood`.
     """
     count, equations, dates = impact.shape
     length = shocks.shape[1]

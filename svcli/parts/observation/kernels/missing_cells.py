@@ -23,7 +23,8 @@ def add_equations(
     Cell c is variable `variables[c]` at date `dates[c]`, which is negative before the first.
     `slopes[t, j, l]` is what a unit of variable j at date t - l does to the `residuals` (m, T) at
     t; a constant has a first axis of one. The shocks `impact` (m, m, T|1) @ residuals have the
-    given `precision` (m, T).
+    given `precision` W (m, T). With E the shocks' derivative in the cells, this adds E' W E to the
+    precision and -E' W shocks to the shift. Twin: `plain.equation_terms`.
     """
     size, periods = residuals.shape
     reach, width = slopes.shape[2] - 1, band.shape[1] - 1

@@ -13,7 +13,7 @@ from svcli.numerics.compiler.jit import jit
 from svcli.numerics.simd.elementary import sum_of_logs
 
 FLOOR = 1e-30  # keeps products of scales out of the slow subnormal range
-PINNED = 2.0  # an element with more data precision than this times its prior's is not stretched
+PINNED = 2.0  # an element with more data precision than this times its prior's stays centred
 
 
 @jit
@@ -37,7 +37,13 @@ def draw_variances(
 ) -> None:
     """`local` if `horseshoe`, then `overall` where its half-Cauchy scale is not zero; in place.
 
-    Through the auxiliary variables of Makalic and Schmidt (2016).
+    Each is inverse-gamma given an auxiliary variable (Makalic and Schmidt, 2016), which is drawn
+    just before it and not kept. With q = deviation^2 / (2 base), and IG(shape, scale):
+
+        a ~ IG(1, 1 + 1 / local),             local ~ IG(1, 1 / a + q / overall),
+        b ~ IG(1, 1 / scale^2 + 1 / overall), overall ~ IG((m + 1) / 2, 1 / b + sum(q / local)),
+
+    where the sum is over the group's m elements.
     """
     fit, count = np.zeros(overall.size), np.zeros(overall.size)
     for j in range(local.size):
@@ -68,13 +74,14 @@ def stretch_group(
     deviations: Array,
     local: Array,
 ) -> tuple[float, float, Array, Array]:
-    """Propose a ratio for a group's global variance, and carry its `members` along.
+    """An interweaving proposal (after Yu and Meng, 2011): a factor for a group's global variance.
 
     An element's signal is its `information` from the data over PINNED times its prior's. Above
-    one, the element and its prior variance stay. Below, the signal's odds are multiplied by the
-    ratio and the element keeps its standardized value, which the likelihood hardly sees.
-    Returns the ratio, the log of the local priors' ratio times the Jacobian, the members' new
-    local variances and the change of all `deviations`.
+    one it is centred: the element and its prior variance stay. Below, it is non-centred: it keeps
+    its standardized value, which the likelihood hardly sees, and the signal's odds are multiplied
+    by the factor. Returns the factor, the log of the local priors' ratio times the Jacobian, the
+    new local variances of the `members` and the change of all `deviations`. The caller completes
+    the acceptance ratio with the global variance's prior and the likelihood.
     """
     count, pinned = members.size, 0.0
     signal, moved, factors = np.empty(count), np.empty(count), np.empty(count)

@@ -43,7 +43,12 @@ def level_terms(paths: Array, persistence: Array, variance: Array) -> tuple[Arra
 def draw_ar1_parameters(
     rng: Generator, paths: Array, prior: Ar1Prior, persistence: Array, variance: Array
 ) -> float:
-    """Each path's `variance`, then its `persistence`, in place; the latter's acceptance rate."""
+    """The `variance` v (n) and then the `persistence` phi (n) of each of `paths` (n, T); in place.
+
+    v is inverse-gamma(shape + T / 2, scale + `innovation_squares` / 2). phi is proposed from the
+    truncated normal that is its conditional but for the first date's factor sqrt(1 - phi^2), so
+    the Metropolis-Hastings ratio is sqrt((1 - phi'^2) / (1 - phi^2)). Returns its acceptance rate.
+    """
     mean, sd, bound, shape, scale = prior
     (count, periods), accepted = paths.shape, 0
     for i in range(count):
@@ -60,4 +65,4 @@ def draw_ar1_parameters(
         odds = (1.0 - proposal * proposal) / (1.0 - persistence[i] * persistence[i])
         if accept(rng, 0.5 * math.log(odds)):
             persistence[i], accepted = proposal, accepted + 1
-    return accepted / count
+    return accepted / len(paths)

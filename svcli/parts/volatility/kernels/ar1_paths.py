@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from svcli.arrays import Array
 from svcli.numerics.compiler.jit import jit
-from svcli.numerics.random.hamiltonian import MAX_PULL, ar1_mass, leapfrog_plan
+from svcli.numerics.random.hamiltonian import MAX_RATIO, ar1_mass, leapfrog_plan
 from svcli.numerics.random.scalar_draws import accept
 from svcli.numerics.simd.elementary import exp_lanes
 from svcli.numerics.simd.lanes import DOUBLES, load, scratch_rows, store, zeros_like
@@ -40,14 +40,17 @@ def _fill(bundle: Array, rows: Array) -> None:
 
 
 @jit
-def _push(squares: Array, path: Array, law: Array, steps: Array, momentum: Array) -> Array:
-    """Add `steps` times inverse(L) @ gradient to `momentum`.
+def _update_momentum(
+    squares: Array, path: Array, law: Array, steps: Array, momentum: Array
+) -> Array:
+    """The leapfrog's momentum update: add `steps` times inverse(L) @ gradient to `momentum`.
 
-    Returns each lane's potential energy, and its kinetic energy after that.
+    The mass is L D L', and `momentum` holds inverse(L) p. Returns each lane's potential energy,
+    and its kinetic energy after the update.
     """
     phi, precision = load(law[_PERSISTENCE], 0), load(law[_PRECISION], 0)
     below, step, value = load(law[_BELOW], 0), load(steps, 0), load(path, 0)
-    solved = speed = fit = speeds = zero = zeros_like(value)
+    solved = p = fit = p_squares = zero = zeros_like(value)
     arriving = (1.0 - phi * phi) * value  # the innovation that leads to this date
     innovations, following, last = arriving * value, value, path.size - DOUBLES
     for at in range(0, path.size, DOUBLES):
@@ -56,15 +59,15 @@ def _push(squares: Array, path: Array, law: Array, steps: Array, momentum: Array
             following = load(path, at + DOUBLES)
             leaving = following - phi * value
         ratio = load(squares, at) * exp_lanes(zero - value)
-        slope = 0.5 * min(ratio, MAX_PULL) - 0.5 + precision * (phi * leaving - arriving)
+        slope = 0.5 * min(ratio, MAX_RATIO) - 0.5 + precision * (phi * leaving - arriving)
         solved = slope - below * solved
-        speeds += speed * speed
-        speed = load(momentum, at) + step * solved
-        store(momentum, at, speed)
+        p_squares += p * p
+        p = load(momentum, at) + step * solved
+        store(momentum, at, p)
         fit += value + ratio
         innovations += leaving * leaving
         arriving, value = leaving, following
-    kinetic = speeds * load(law[_SPREAD], 0) + speed * speed * load(law[_LAST_SPREAD], 0)
+    kinetic = p_squares * load(law[_SPREAD], 0) + p * p * load(law[_LAST_SPREAD], 0)
     energies = np.empty((2, DOUBLES))
     store(energies, 0, 0.5 * (fit + precision * innovations))
     store(energies, DOUBLES, 0.5 * kinetic)
@@ -72,8 +75,8 @@ def _push(squares: Array, path: Array, law: Array, steps: Array, momentum: Array
 
 
 @jit
-def _drift(momentum: Array, law: Array, steps: Array, path: Array, moved: Array) -> None:
-    """moved = path + steps * inverse(D L') @ momentum."""
+def _update_position(momentum: Array, law: Array, steps: Array, path: Array, moved: Array) -> None:
+    """The leapfrog's position update: moved = path + steps * inverse(D L') @ momentum."""
     below, scale = load(law[_BELOW], 0), load(steps, 0) * load(law[_LAST_SPREAD], 0)
     move, inner = zeros_like(below), load(steps, 0) * load(law[_SPREAD], 0)
     for at in range(path.size - DOUBLES, -1, -DOUBLES):
@@ -83,7 +86,7 @@ def _drift(momentum: Array, law: Array, steps: Array, path: Array, moved: Array)
 
 
 @jit
-def _leap(
+def _hamiltonian_move(
     rng: Generator,
     count: int,
     law: Array,
@@ -96,20 +99,22 @@ def _leap(
 
     Returns their potential energy, and how many moved.
     """
-    periods, turns = path.shape[0], 0
+    periods, leapfrogs = path.shape[0], 0
     steps, halves, kinetic = np.zeros(DOUBLES), np.zeros(DOUBLES), np.zeros(DOUBLES)
     for i in range(count):
-        steps[i], turns = leapfrog_plan(rng, periods)
+        steps[i], leapfrogs = leapfrog_plan(rng, periods)
         halves[i] = 0.5 * steps[i]
         sd, last_sd = law[_SPREAD, i] ** -0.5, law[_LAST_SPREAD, i] ** -0.5
         for t in range(periods):
             normal = rng.standard_normal()
             momentum[t, i] = normal * (sd if t < periods - 1 else last_sd)
             kinetic[i] += 0.5 * normal * normal
-    after = before = _push(squares, path, law, halves, momentum)
-    for turn in range(turns):
-        _drift(momentum, law, steps, trial if turn else path, trial)
-        after = _push(squares, trial, law, steps if turn < turns - 1 else halves, momentum)
+    after = before = _update_momentum(squares, path, law, halves, momentum)
+    for taken in range(leapfrogs):
+        _update_position(momentum, law, steps, trial if taken else path, trial)
+        after = _update_momentum(
+            squares, trial, law, steps if taken < leapfrogs - 1 else halves, momentum
+        )
     accepted = 0
     for i in range(count):
         if accept(rng, before[0, i] + kinetic[i] - after[0, i] - after[1, i]):
@@ -121,7 +126,9 @@ def _leap(
 
 
 @jit
-def _carry(squares: Array, path: Array, law: Array, new_law: Array, trial: Array) -> Array:
+def _noncentred_path(
+    squares: Array, path: Array, law: Array, new_law: Array, trial: Array
+) -> Array:
     """Fill `trial` with the path whose sqrt(D) L' x is the same under `new_law`.
 
     Returns each lane's potential energy there.
@@ -151,7 +158,7 @@ def _carry(squares: Array, path: Array, law: Array, new_law: Array, trial: Array
 
 
 @jit
-def _stretch(
+def _interweave(
     rng: Generator,
     prior: Ar1Prior,
     persistence: Array,
@@ -161,20 +168,23 @@ def _stretch(
     trial: Array,
     potential: Array,
 ) -> int:
-    """A Metropolis move of each innovation variance, with the `path` and its `potential` energy.
+    """A Metropolis move of each variance v and persistence phi, with `path` and `potential`.
 
-    It rescales the path's fast wiggles, which only the prior sees, and leaves its slow swings,
-    which the data see. The persistence goes along, so that the path's overall variance stays.
+    The proposal multiplies v and (1 - phi) / (1 + phi) by one log-normal factor, which nearly
+    keeps the stationary variance. It holds sqrt(D) L' x, so the path is non-centred at the high
+    frequencies, which only the prior sees, and centred at the low ones, which the data see. The
+    ratio is that of the joint densities, times the Jacobian
+    sqrt(det D / det D') v' (1 - phi'^2) / (v (1 - phi^2)). Returns how many moved.
     """
     mean, sd, bound, shape, scale = prior
     count, periods = persistence.size, path.shape[0]
     new_persistence, new_variance = np.empty(count), np.empty(count)
     for i in range(count):
-        stretch = math.exp(2.0 * rng.standard_normal() / math.sqrt(shape + periods / 50.0))
-        odds = stretch * (1.0 - persistence[i]) / (1.0 + persistence[i])
-        new_persistence[i], new_variance[i] = (1.0 - odds) / (1.0 + odds), variance[i] * stretch
+        factor = math.exp(2.0 * rng.standard_normal() / math.sqrt(shape + periods / 50.0))
+        odds = factor * (1.0 - persistence[i]) / (1.0 + persistence[i])
+        new_persistence[i], new_variance[i] = (1.0 - odds) / (1.0 + odds), variance[i] * factor
     law, new_law = _law(persistence, variance), _law(new_persistence, new_variance)
-    proposed, accepted = _carry(squares, path, law, new_law, trial), 0
+    proposed, accepted = _noncentred_path(squares, path, law, new_law, trial), 0
     for i in range(count):
         phi, new_phi = persistence[i], new_persistence[i]
         gain = potential[i] - proposed[i]
@@ -197,36 +207,42 @@ def move_paths(
     rng: Generator,
     squares: Array,
     prior: Ar1Prior,
-    leap: bool,
-    stretches: int,
+    hamiltonian: bool,
+    interweavings: int,
     persistence: Array,
     variance: Array,
     paths: Array,
 ) -> tuple[float, float]:
-    """For each of `paths` (n, T), a Hamiltonian move if `leap`, and so many stretches; in place.
+    """Update log-variance `paths` x (n, T) given their shocks' `squares` s (n, T); in place.
 
-    Returns the acceptance rates of the two.
+    A path's conditional is its stationary AR(1) prior times exp(-sum(x + s exp(-x)) / 2). If
+    `hamiltonian`, it takes one Hamiltonian move. We depart here from the usual normal mixture,
+    whose right tail is too heavy for large shocks. Then come so many `interweavings` (after Yu and
+    Meng, 2011), which also move `persistence` and `variance` (n): see `_interweave`.
+
+    Returns the two acceptance rates. Twins: `plain.hamiltonian_proposal` and
+    `plain.interweaving_proposal`.
     """
     count, periods = paths.shape
     work = scratch_rows(4 * periods, DOUBLES, paths).reshape(4, periods, DOUBLES)
     data, path, trial, momentum = work[0], work[1], work[2], work[3]
     _fill(momentum, paths[:0])
-    leaped = stretched = 0
+    moved_paths = interwoven = 0
     for first in range(0, count, DOUBLES):
         own = slice(first, first + DOUBLES)
         _fill(data, squares[own])
         _fill(path, paths[own])
         law, used = _law(persistence[own], variance[own]), min(count - first, DOUBLES)
-        if leap:
-            potential, moved = _leap(rng, used, law, data, path, trial, momentum)
-            leaped += moved
+        if hamiltonian:
+            potential, moved = _hamiltonian_move(rng, used, law, data, path, trial, momentum)
+            moved_paths += moved
         else:
-            potential = _carry(data, path, law, law, trial)
-        for _ in range(stretches):
-            stretched += _stretch(
+            potential = _noncentred_path(data, path, law, law, trial)
+        for _ in range(interweavings):
+            interwoven += _interweave(
                 rng, prior, persistence[own], variance[own], data, path, trial, potential
             )
         for i in range(used):
             for t in range(periods):
                 paths[first + i, t] = path[t, i]
-    return leaped / count, stretched / max(count * stretches, 1)
+    return moved_paths / count, interwoven / max(count * interweavings, 1)

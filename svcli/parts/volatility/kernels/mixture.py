@@ -22,7 +22,12 @@ MIXTURE = np.array([
 def draw_mixture_paths(
     rng: Generator, logs: Array, persistence: Array, variance: Array, paths: Array
 ) -> None:
-    """The components, then each of the `paths` (n, T) in place, given its log squared shocks."""
+    """The auxiliary mixture sampler of Omori and others (2007), for `paths` x (n, T) in place.
+
+    The log squared shocks are `logs` (n, T) = x + N(m_c, v_c), with the component c from MIXTURE.
+    Each date's c is drawn given x. Then x is normal, with the AR(1) prior's precision plus
+    diag(1 / v_c). The approximation is not corrected. Twin: `plain.draw_mixture_path`.
+    """
     periods, last = paths.shape[1], len(MIXTURE) - 1
     heights, pivots = np.empty((last + 1, periods)), np.empty(periods)
     for i in range(paths.shape[0]):

@@ -14,10 +14,12 @@ from svcli.numerics.simd.elementary import exp_in_place
 def draw_outlier_scales(
     rng: Generator, squares: Array, members: int, sizes: Array, probability: Array
 ) -> Array:
-    """A squared scale from `sizes` for each of `squares` (n, T), a sum over `members` shocks.
+    """A squared scale o from `sizes` for each s of `squares` (n, T), a sum over `members` shocks.
 
-    The first size is one, and the others share a row's `probability` evenly. The draw is by
+    Its conditional is prior(o) o^(-members / 2) exp(-s / (2 o)) (Stock and Watson, 2016). The
+    first size is one, and the others share a row's `probability` (n) evenly. The draw is by
     inversion; a bound on the odds clears most cells without weighing every size.
+    Twin: `plain.draw_outlier_scales`.
     """
     count, periods = squares.shape
     scales, ordinary, weights = np.ones((count, periods)), np.empty(periods), np.empty(sizes.size)

@@ -7,7 +7,8 @@ the rest are held as w = inverse(C) f, which the data hardly see. A square C the
 
     |det C|^-(degrees + K + r) exp(-tr(inverse(Q) scale) / 2) likelihood(slow + C w),
 
-where `scale` is the prior's plus the slow coefficients' sum of squares.
+where `scale` is the prior's plus the slow coefficients' sum of squares. This partly non-centred
+step is our addition to the inverse-Wishart draw of Primiceri (2005).
 """
 
 import math
@@ -26,7 +27,7 @@ from svcli.numerics.linalg.products import (
     product,
     transposed,
 )
-from svcli.numerics.random.hamiltonian import MAX_PULL
+from svcli.numerics.random.hamiltonian import MAX_RATIO
 from svcli.numerics.random.scalar_draws import accept
 from svcli.numerics.simd.elementary import add_multiple, dot, exp_in_place
 
@@ -76,13 +77,16 @@ def _lower_root(root: Array) -> Array:
 def root_density(
     squares: Array, basis: Array, fast: Array, scale_root: Array, power: float, root: Array
 ) -> tuple[float, Array]:
-    """The log density of C = `root` and its gradient; `squares` are over their slow variances."""
-    pulls, density = variance_ratios(squares, np.zeros(len(basis)), product(basis, root), fast)
-    for i in range(pulls.shape[0]):
-        for t in range(pulls.shape[1]):
-            pulls[i, t] = 0.5 * ((pulls[i, t] if pulls[i, t] < MAX_PULL else MAX_PULL) - 1.0)
+    """The log density of C = `root` and its gradient; `squares` are over their slow variances.
+
+    Twin: `plain.root_density`.
+    """
+    scores, density = variance_ratios(squares, np.zeros(len(basis)), product(basis, root), fast)
+    for i in range(scores.shape[0]):
+        for t in range(scores.shape[1]):
+            scores[i, t] = 0.5 * ((scores[i, t] if scores[i, t] < MAX_RATIO else MAX_RATIO) - 1.0)
     slopes, factor = np.zeros(basis.shape), _lower_root(root)
-    add_product(pulls, fast, slopes)
+    add_product(scores, fast, slopes)
     whitener = divided(factor, np.eye(len(root)))
     whitened, inner = product(whitener, scale_root), np.zeros(root.shape)
     add_product(whitened, whitened, inner)
@@ -110,7 +114,7 @@ def _split(cosines: Array, persistence: float, factors: Array) -> tuple[Array, A
 
 
 @jit
-def _move(
+def _hamiltonian_move(
     rng: Generator,
     squares: Array,
     basis: Array,
@@ -122,6 +126,7 @@ def _move(
     root: Array,
     factors: Array,
 ) -> bool:
+    """Of C under the module's density, with the K = len(`cosines`) slowest components centred."""
     rank, count = len(root), len(cosines)
     coefficients, slow = _split(cosines, persistence, factors)
     fast, both = factors.copy(), np.empty((rank, rank + count))
@@ -141,21 +146,21 @@ def _move(
     whitener = divided(mass, np.eye(rank))
 
     moved, momentum = root.copy(), np.empty((rank, rank))
-    speeds = momentum.reshape(-1)
-    for i in range(speeds.size):
-        speeds[i] = rng.standard_normal()
+    momenta = momentum.reshape(-1)
+    for i in range(momenta.size):
+        momenta[i] = rng.standard_normal()
     density, gradient = root_density(squares, basis, fast, scale_root, degrees + rank, moved)
-    gain = 0.5 * dot(speeds, speeds) - density
+    gain = 0.5 * dot(momenta, momenta) - density
     step = min(_STEP / math.sqrt(rank), 0.9)
     step, steps = step * (1.1 - 0.8 * rng.random() ** 2.0), int(_LENGTH / step + 0.5)
     for taken in range(steps):
         add_scaled_product(step if taken else 0.5 * step, whitener, False, gradient, momentum)
-        if not dot(speeds, speeds) < 1e6 * speeds.size:
+        if not dot(momenta, momenta) < 1e6 * momenta.size:
             return False
         add_scaled_product(step, whitener, True, momentum, moved)
         density, gradient = root_density(squares, basis, fast, scale_root, degrees + rank, moved)
     add_scaled_product(0.5 * step, whitener, False, gradient, momentum)
-    if not accept(rng, gain + density - 0.5 * dot(speeds, speeds)):
+    if not accept(rng, gain + density - 0.5 * dot(momenta, momenta)):
         return False
     add_scaled_product(1.0, moved, False, fast, slow)
     copy_into(factors, slow)
@@ -176,11 +181,16 @@ def move_walk_covariance(
     root: Array,
     factors: Array,
 ) -> float:
-    """One move for each of three K, of `root` and `factors` in place; the acceptance rate."""
+    """One Hamiltonian move for each of three K, under the module's density; the acceptance rate.
+
+    `squares` is (n, T), `basis` (n, r) and `cosines` from `slow_cosines`. Q's prior is
+    inverse-Wishart(`degrees`, `scale_root` @ `scale_root`.T). `root` (r, r) and `factors` (r, T)
+    change in place.
+    """
     accepted = 0
     for share in _SLOW_SHARES:
         slow = cosines[: math.ceil(share * factors.shape[1])]
-        accepted += _move(
+        accepted += _hamiltonian_move(
             rng, squares, basis, scale_root, degrees, persistence, slow, level, root, factors
         )
     return accepted / len(_SLOW_SHARES)

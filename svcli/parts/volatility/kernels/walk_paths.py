@@ -15,7 +15,12 @@ from svcli.numerics.compiler.jit import jit
 from svcli.numerics.linalg.blas import LOWER, dsyev, ref
 from svcli.numerics.linalg.dense import cholesky, gram, solve_lower, solve_upper
 from svcli.numerics.linalg.products import copy_into, divided, product, transposed
-from svcli.numerics.random.hamiltonian import MAX_PULL, leapfrog_plan, solve_backward, solve_forward
+from svcli.numerics.random.hamiltonian import (
+    MAX_RATIO,
+    leapfrog_plan,
+    solve_backward,
+    solve_forward,
+)
 from svcli.numerics.random.scalar_draws import accept
 from svcli.numerics.simd.elementary import add_multiple, dot
 from svcli.parts.drift.kernels.covariance import draw_root, move_root_with_path
@@ -50,17 +55,17 @@ def _gradient(
     level: Array,
     paths: Array,
 ) -> tuple[float, Array, Array]:
-    """The log density, and its slopes in the level and in the paths."""
-    pulls, density = variance_ratios(squares, level, loadings, paths)
+    """The log density, and its slopes in the level and the paths. Twin: `plain.walk_density`."""
+    scores, density = variance_ratios(squares, level, loadings, paths)
     level_slope = np.empty(level.size)
     for i in range(level.size):
         total, gap = 0.0, level[i] - mean[i]
-        for t in range(pulls.shape[1]):
-            pulls[i, t] = 0.5 * ((pulls[i, t] if pulls[i, t] < MAX_PULL else MAX_PULL) - 1.0)
-            total += pulls[i, t]
+        for t in range(scores.shape[1]):
+            scores[i, t] = 0.5 * ((scores[i, t] if scores[i, t] < MAX_RATIO else MAX_RATIO) - 1.0)
+            total += scores[i, t]
         level_slope[i] = total - gap / variance
         density -= 0.5 * gap * gap / variance
-    slopes, steps = product(transposed(loadings), pulls), np.empty(paths.shape[1])
+    slopes, steps = product(transposed(loadings), scores), np.empty(paths.shape[1])
     for k in range(paths.shape[0]):
         for t in range(steps.size):
             steps[t] = paths[k, t]
@@ -75,17 +80,21 @@ def _gradient(
 def _factor_mass(
     columns: Array, variance: float, persistence: float, periods: int
 ) -> tuple[Array, Array, Array, Array]:
-    """`below` and `spread` of each path; how far it gives way to the level; the level's factor."""
+    """Factor the mass matrix by blocks. Twin: `plain.walk_mass`.
+
+    Returns each path's `below` and `spread`, as in `hamiltonian`; its regression on the level; and
+    the Cholesky factor of the level's Schur complement.
+    """
     rank, size = columns.shape
     below, spread = np.empty((rank, periods)), np.empty((rank, periods))
     border, corner = np.empty((rank, periods)), np.zeros((size, size))
     for k in range(rank):
-        own, carried = 1.0 + 0.5 * dot(columns[k], columns[k]), 0.0
+        own, link = 1.0 + 0.5 * dot(columns[k], columns[k]), 0.0
         for t in range(periods):
             ahead = persistence * persistence if t < periods - 1 else 0.0
-            spread[k, t] = 1.0 / (own + ahead + persistence * carried)
-            carried = -persistence * spread[k, t]
-            below[k, t], border[k, t] = carried, 0.5
+            spread[k, t] = 1.0 / (own + ahead + persistence * link)
+            link = -persistence * spread[k, t]
+            below[k, t], border[k, t] = link, 0.5
         solve_forward(below[k], border[k])
         solve_backward(below[k], spread[k], border[k], border[k])
         total = 0.0
@@ -110,10 +119,15 @@ def draw_walks(
     level: Array,
     paths: Array,
 ) -> bool:
-    """One Hamiltonian move of `level` (n) and `paths` z (r, T), in place; whether it moved."""
+    """One Hamiltonian move of `level` (n) and `paths` z (r, T), in place; whether it moved.
+
+    The target is their normal prior times exp(-sum(h + `squares` exp(-h)) / 2), for h (n, T) =
+    level + `loadings` (n, r) @ z. Primiceri (2005) approximates that likelihood by a normal
+    mixture. Twins: `plain.walk_density` and `plain.walk_mass`.
+    """
     size, (rank, periods) = level.size, paths.shape
     axes = _principal_axes(transposed(loadings))
-    columns, place = product(axes, transposed(loadings)), product(axes, paths)
+    columns, position = product(axes, transposed(loadings)), product(axes, paths)
     rotated = transposed(columns)
     below, spread, border, corner = _factor_mass(columns, variance, persistence, periods)
     momentum, velocity = np.empty((rank, periods)), np.empty(periods)
@@ -131,15 +145,15 @@ def draw_walks(
     step, steps = leapfrog_plan(rng, rank * periods + size)
     for taken in range(steps + 1):
         density, level_slope, slopes = _gradient(
-            squares, mean, variance, rotated, persistence, new_level, place
+            squares, mean, variance, rotated, persistence, new_level, position
         )
-        push = step if 0 < taken < steps else 0.5 * step
+        momentum_step = step if 0 < taken < steps else 0.5 * step
         for k in range(rank):
             add_multiple(level_slope, -dot(border[k], slopes[k]), columns[k])
             solve_forward(below[k], slopes[k])
-            add_multiple(momentum[k], push, slopes[k])
+            add_multiple(momentum[k], momentum_step, slopes[k])
         solve_lower(corner, level_slope)
-        add_multiple(level_momentum, push, level_slope)
+        add_multiple(level_momentum, momentum_step, level_slope)
         if taken == steps:
             gain += density
             break
@@ -152,7 +166,7 @@ def draw_walks(
         for k in range(rank):
             solve_backward(below[k], spread[k], momentum[k], velocity)
             add_multiple(velocity, -dot(columns[k], level_velocity), border[k])
-            add_multiple(place[k], step, velocity)
+            add_multiple(position[k], step, velocity)
     gain -= 0.5 * dot(level_momentum, level_momentum)
     for k in range(rank):
         for t in range(periods):
@@ -161,7 +175,7 @@ def draw_walks(
         return False
     for i in range(size):
         level[i] = new_level[i]
-    copy_into(paths, product(transposed(axes), place))
+    copy_into(paths, product(transposed(axes), position))
     return True
 
 
@@ -175,15 +189,19 @@ def shift_levels(
     level: Array,
     paths: Array,
 ) -> float:
-    """Propose each level from its likelihood, which reaches it from afar; the acceptance rate."""
+    """An independence Metropolis-Hastings step of each `level` (n), in place; the acceptance rate.
+
+    A shift d is proposed from the likelihood, which reaches it from afar: exp(-d) is gamma with
+    shape T / 2 and rate sum_t(squares / variance) / 2. The ratio is that of the level's priors.
+    """
     accepted = 0
     ratios, periods = variance_ratios(squares, level, loadings, paths)[0], paths.shape[1]
     for i in range(level.size):
         total = 0.0
         for t in range(periods):
             total += ratios[i, t]
-        stretch = 2.0 * rng.standard_gamma(0.5 * periods) / total
-        shift = -math.log(stretch)
+        precision = 2.0 * rng.standard_gamma(0.5 * periods) / total
+        shift = -math.log(precision)
         if accept(rng, -shift * (level[i] - mean[i] + 0.5 * shift) / variance):
             level[i] += shift
             accepted += 1
@@ -203,7 +221,7 @@ def _move_columns(
     root: Array,
     factors: Array,
 ) -> float:
-    """With the whole path standardized. Where Q is nearly singular, this turns its long axes."""
+    """Interweave with the whole path non-centred. This turns the long axes of a near-singular Q."""
     (size, periods), rank = squares.shape, root.shape[0]
     ratios = variance_ratios(squares, level, basis, factors)[0]
     count, weight = size * periods, 1.0 / math.sqrt(variance)
@@ -237,8 +255,10 @@ def draw_walk_block(
     root: Array,
     factors: Array,
 ) -> tuple[float, float, float, float]:
-    """The last three in place, for log-variances level + basis @ f_t, where f_t = root @ z_t.
+    """Update log-variances level + basis @ f_t, where f_t = root @ z_t, given `squares` (n, T).
 
+    The steps are `draw_walks`, `draw_root`, `shift_levels`, `move_root_with_path` and
+    `move_walk_covariance`. `level` (n), `root` (r, r) and `factors` f (r, T) change in place.
     Returns the acceptance rates of the paths, the levels, the root's columns (-1 where they are
     not moved) and the whole root.
     """
@@ -248,15 +268,15 @@ def draw_walk_block(
     )
     copy_into(factors, product(root, paths))
     copy_into(root, draw_root(rng, factors, persistence, scale_root, degrees))
-    shifted, turned = shift_levels(rng, squares, mean, variance, basis, level, factors), -1.0
+    shifted, by_columns = shift_levels(rng, squares, mean, variance, basis, level, factors), -1.0
     if 1 < len(root) <= _LARGEST_BY_COLUMNS:
-        turned = _move_columns(
+        by_columns = _move_columns(
             rng, squares, mean, variance, basis, scale_root, degrees, level, root, factors
         )
     return (
         1.0 * moved,
         shifted,
-        turned,
+        by_columns,
         move_walk_covariance(
             rng, squares, basis, scale_root, degrees, persistence[0], cosines, level, root, factors
         ),
