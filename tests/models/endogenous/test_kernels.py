@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
 
-from svcli.models.endogenous.kernels import feedback_paths, ridge, simultaneous
+from svcli.models.endogenous.kernels import feedback_paths, plain, ridge, simultaneous
 from svcli.models.endogenous.kernels.simultaneous import LinkPrior, Links
 from svcli.runs.chain import make_generator
+from tests.numerics.helpers import numeric_gradient
 
 cases = given(st.integers(0, 10**6), st.integers(1, 4), st.integers(2, 12))
 
@@ -31,29 +31,17 @@ class Case:
 
     def shocks(self, links):
         scale = self.inverse_sd * np.exp(0.5 * (self.links.level - links.level))[:, None]
-        errors = self.residuals[:-1] - np.outer(links.effect, self.residuals[-1])
-        return scale * (links.impact @ errors), scale
+        return plain.shocks(self.residuals, scale, links), scale
 
     def log_posterior(self, links):
-        prior, sd, normal = self.prior, np.sqrt(links.variance[0]), stats.norm.logpdf
-        shocks, scale = self.shocks(links)
-        terms = [
-            normal(shocks) + np.log(scale) - 0.5 * prior.floor[:, None] * scale**2,
-            normal(self.residuals[-1], links.feedback @ shocks, sd),
-            normal(np.tril(links.impact, -1), 0, np.sqrt(prior.impact_variances)),
-            normal(links.effect, 0, np.sqrt(prior.effect_variances)),
-            normal(links.feedback, 0, sd * np.sqrt(prior.feedback_variance)),
-            stats.invgamma.logpdf(sd**2, prior.shape, scale=prior.scale),
-            normal(links.level, prior.level_means, np.sqrt(prior.level_variance)),
-        ]
-        return sum(np.sum(term) for term in terms)
+        return plain.log_posterior(self.residuals, self.shocks(links)[1], self.prior, links)
 
-    def normal_draw(self, name, places, normals):
+    def normal_draw(self, name, cells, normals):
         """From the conditional of some elements, whose log density is quadratic."""
 
         def density(values):
             links = self.copy()
-            getattr(links, name)[places] = values
+            getattr(links, name)[cells] = values
             return self.log_posterior(links)
 
         basis = np.eye(len(normals))
@@ -68,11 +56,11 @@ class Case:
 @given(st.integers(0, 10**6), st.integers(2, 3), st.integers(2, 12))
 def test_a_link_is_drawn_from_its_normal_conditional(name, seed, size, periods):
     case = Case(seed, size, periods)
-    places = np.tril_indices(size, -1) if name == "impact" else (np.arange(size),)
+    cells = np.tril_indices(size, -1) if name == "impact" else (np.arange(size),)
     links = case.copy()
     getattr(simultaneous, f"draw_{name}")(make_generator(seed), case.moments, case.prior, links)
-    expected = case.normal_draw(name, places, make_generator(seed).standard_normal(len(places[0])))
-    np.testing.assert_allclose(getattr(links, name)[places], expected, atol=1e-7)
+    expected = case.normal_draw(name, cells, make_generator(seed).standard_normal(len(cells[0])))
+    np.testing.assert_allclose(getattr(links, name)[cells], expected, atol=1e-7)
 
 
 @cases
@@ -142,14 +130,8 @@ def test_the_density_of_a_path_and_its_gradient(seed, periods, ratio):
     signed, rest, path, offsets = make_generator(seed).normal(size=(4, periods))
     offsets **= 2
 
-    def plain(x):
-        own = stats.norm.logpdf(signed, 0, np.exp(x / 2)) + np.log(2 * np.pi)
-        innovations = np.append(0.6 * x[0], x[1:] - 0.8 * x[:-1])
-        other = stats.norm.logpdf(rest, ratio * signed * np.exp(-x / 2))
-        return (own + other - 0.5 * offsets * np.exp(-x) - innovations**2 / 0.6).sum()
-
-    gradient = np.empty(periods)
-    found = feedback_paths.log_density(signed, offsets, rest, ratio, 0.8, 0.3, path, gradient)
-    assert found == pytest.approx(plain(path))
-    slopes = [(plain(path + step) - plain(path - step)) / 2e-6 for step in 1e-6 * np.eye(periods)]
+    known, gradient = (signed, offsets, rest, ratio, 0.8, 0.3), np.empty(periods)
+    found = feedback_paths.log_density(*known, path, gradient)
+    assert found == pytest.approx(plain.path_density(*known, path))
+    slopes = numeric_gradient(lambda path: plain.path_density(*known, path), path)
     np.testing.assert_allclose(gradient, slopes, atol=1e-5)

@@ -1,8 +1,8 @@
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.linalg import block_diag
 
+from svcli.models.index.kernels import plain
 from svcli.models.index.kernels.regression import (
     correlated_groups,
     group_information,
@@ -14,39 +14,31 @@ SEEDS, SMALL = st.integers(0, 10**6), st.integers(1, 4)
 
 
 def errors(rng, size, periods, drifting):
-    """An impact and a precision, and the matrix that whitens the residuals, stacked by date."""
+    """An impact and a precision."""
     impact = rng.standard_normal((size, size, periods if drifting else 1))
     impact[0, 1:] = 0.0
-    precision = rng.lognormal(size=(size, periods))
-    by_date = (impact * np.sqrt(precision)[:, None]).transpose(2, 0, 1)
-    return impact, precision, block_diag(*by_date)
+    return impact, rng.lognormal(size=(size, periods))
 
 
 @given(SEEDS, SMALL, SMALL, SMALL, st.booleans())
 def test_group_information_is_that_of_the_stacked_regression(seed, count, width, periods, drifting):
     rng = make_generator(seed)
-    impact, precision, whitener = errors(rng, 4, periods, drifting)
+    impact, precision = errors(rng, 4, periods, drifting)
     design, group = rng.standard_normal((count, width, periods)), rng.permutation(4)[:count]
-    stacked = [np.eye(4)[:, group] @ block_diag(*design[:, None, :, t]) for t in range(periods)]
-    whitened = whitener @ np.vstack(stacked)
+    expected = plain.group_information(design, group, impact, precision)
     found = group_information(design, group, impact, precision)
-    np.testing.assert_allclose(np.tril(found), np.tril(whitened.T @ whitened), atol=1e-9)
+    np.testing.assert_allclose(np.tril(found), np.tril(expected), atol=1e-9)
 
 
 @given(SEEDS, SMALL, SMALL, SMALL, st.booleans())
 def test_weight_products_are_those_of_the_stacked_regression(seed, size, lags, rank, drifting):
     rng, periods = make_generator(seed), 5
-    impact, precision, whitener = errors(rng, size, periods, drifting)
+    impact, precision = errors(rng, size, periods, drifting)
     loadings, shocks = rng.standard_normal((size, lags, rank)), rng.standard_normal((size, periods))
     past = rng.standard_normal((lags + 1, size, periods))
     indexes, members = rng.integers(rank, size=6), rng.integers(size, size=6)
-    columns = [
-        whitener @ (loadings[:, :, s] @ past[:lags, k]).T.ravel()
-        for s, k in zip(indexes, members, strict=True)
-    ]
-    whitened = np.array([*columns, (shocks * np.sqrt(precision)).T.ravel()])
-    found = weight_products(loadings, past, indexes, members, impact, precision, shocks)
-    np.testing.assert_allclose(found, whitened @ whitened.T, atol=1e-9)
+    known = loadings, past, indexes, members, impact, precision, shocks
+    np.testing.assert_allclose(weight_products(*known), plain.weight_products(*known), atol=1e-9)
 
 
 def test_the_most_correlated_equations_share_a_group():

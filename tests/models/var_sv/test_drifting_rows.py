@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from svcli.models.var_sv.kernels import plain
 from svcli.models.var_sv.kernels.drifting_rows import (
     dual_paths,
     expand_row,
@@ -10,6 +11,7 @@ from svcli.models.var_sv.kernels.drifting_rows import (
     move_whole_row,
     turn_rows,
 )
+from svcli.numerics.linalg.plain import from_band
 from svcli.runs.chain import make_generator
 
 SEEDS, SIZES, PERIODS = st.integers(0, 10**6), st.integers(1, 4), st.integers(2, 7)
@@ -30,20 +32,6 @@ def test_the_expansion_is_that_of_the_dense_density(seed, size, periods):
     precision, mean = rng.lognormal(size=periods), rng.standard_normal(size)
     first, stop = np.sort(rng.choice(periods + 1, 2, replace=False))
 
-    def dense(path, drift):
-        steps = np.kron(np.eye(periods) - np.eye(periods, k=-1), np.eye(size))
-        weights = 1 / np.concatenate([variance, np.tile(drift, periods - 1)])
-        gaps = steps @ path.ravel() - np.pad(mean, (0, path.size - size))
-        by_date = np.kron(np.eye(periods), np.ones(size))
-        to_pivots, to_shocks = by_date * dual.ravel(), by_date * residuals.ravel()
-        pivots, shocks = to_pivots @ path.ravel(), to_shocks @ path.ravel()
-        density = np.log(abs(pivots)).sum() - (precision @ shocks**2 + weights @ gaps**2) / 2
-        slope = 1 / pivots @ to_pivots - precision * shocks @ to_shocks - weights * gaps @ steps
-        terms = [(to_pivots, pivots**-2), (to_shocks, precision), (steps, weights)]
-        ridge = np.kron(precision, floor)
-        curvature = sum(matrix.T * scale @ matrix for matrix, scale in terms) + np.diag(ridge)
-        return density - ridge @ path.ravel() ** 2 / 2, slope - ridge * path.ravel(), curvature
-
     cells = np.arange(first * size, stop * size)
     band, slope = np.empty((len(cells), size + 1)), np.empty(len(cells))
     data = (dual, residuals, precision, mean, variance, floor)
@@ -51,11 +39,28 @@ def test_the_expansion_is_that_of_the_dense_density(seed, size, periods):
     moved[first:stop] += rng.standard_normal((stop - first, size))
     after = expand_row(data, drift, other_drift, moved, first, stop, band, slope)
     before = expand_row(data, drift, other_drift, path, first, stop, band, slope)
-    np.testing.assert_allclose(after - before, dense(moved, drift)[0] - dense(path, drift)[0])
-    _, gradient, curvature = dense(path, other_drift)
+    gain = plain.expand_row(data, drift, moved)[0] - plain.expand_row(data, drift, path)[0]
+    np.testing.assert_allclose(after - before, gain)
+    _, gradient, curvature = plain.expand_row(data, other_drift, path)
     np.testing.assert_allclose(slope, gradient[cells], atol=1e-9)
-    lower = sum(np.diag(band[k:, size - k], -k) for k in range(min(size + 1, len(cells))))
-    np.testing.assert_allclose(lower, np.tril(curvature[np.ix_(cells, cells)]), atol=1e-9)
+    np.testing.assert_allclose(from_band(band), curvature[np.ix_(cells, cells)], atol=1e-9)
+
+
+@given(SEEDS, st.integers(2, 4), PERIODS)
+def test_the_rotation_equals_the_plain_one(seed, size, periods):
+    rng = make_generator(seed)
+    paths = np.eye(size)[:, None] + 0.2 * rng.standard_normal((size, periods, size))
+    residuals, (variance, floor) = (
+        rng.standard_normal((periods, size)),
+        rng.lognormal(size=(2, size)),
+    )
+    data = [
+        (dual, residuals, rng.lognormal(size=periods), rng.standard_normal(size), variance, floor)
+        for dual in dual_paths(paths)[:2]
+    ]
+    expected = plain.turn_rows(make_generator(seed, 1), *data, paths[:2])
+    turn_rows(make_generator(seed, 1), *data, *paths[:2])
+    np.testing.assert_allclose(paths[:2], expected, atol=1e-9)
 
 
 SHAPE, SCALE, FLOOR = 3.0, 0.3, np.array([0.4, 0.1])

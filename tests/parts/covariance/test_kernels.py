@@ -1,4 +1,4 @@
-"""The draws of an unrestricted B0, against plain dense versions."""
+"""The draws of an unrestricted B0, against their plain twins."""
 
 import numpy as np
 import pytest
@@ -7,58 +7,61 @@ from hypothesis import strategies as st
 
 from svcli.numerics.random.scalar_draws import draw_absolute_normal
 from svcli.numerics.simd.tiles import padded
-from svcli.parts.covariance.kernels import impact_rows
+from svcli.parts.covariance.kernels import impact_rows, plain
 from svcli.parts.covariance.kernels.shears import shear_rows
 from svcli.runs.chain import make_generator
-
-seeds = st.integers(0, 2**32)
+from tests.numerics.helpers import seeds, sizes
 
 
 @given(seeds, st.integers(1, 5), st.integers(1, 150))
 def test_weighted_grams(seed, size, periods):
     rng = make_generator(seed)
     residuals, precision = rng.normal(size=(size, periods)), rng.random((size, periods))
-    expected = np.einsum("it,at,bt->iab", precision, residuals, residuals)
+    expected = plain.weighted_grams(residuals, precision)
     found = impact_rows.weighted_grams(residuals, precision)
     np.testing.assert_allclose(found, expected[:, *np.tril_indices(size)], atol=1e-10)
 
 
 @given(seeds, st.integers(1, 9), st.integers(1, 150), st.floats(0, 0.9))
-def test_shears_equal_a_plain_scan(seed, size, periods, overshoot):
+def test_shears_equal_a_plain_scan(seed, size, periods, relaxation):
     rng = make_generator(seed)
     residuals, precision = rng.normal(size=(size, periods)), rng.random((size, periods))
     (impact, means), prior = rng.normal(size=(2, size, size)), 0.1 + rng.random((size, size))
-    expected, rng = impact.copy(), make_generator(1)
-    for i, row in enumerate(expected):
-        curvature = (residuals * precision[i]) @ residuals.T + np.diag(prior[i])
-        shift, root = prior[i] * means[i], (row @ curvature @ row) ** 0.5
-        row *= draw_absolute_normal(rng, shift @ row / root, periods + size - 1.0) / root
-        for other in np.delete(expected, i, axis=0):
-            variance = 1 / (other @ curvature @ other)
-            mean = variance * other @ (shift - curvature @ row)
-            row += other * rng.normal(
-                (1 + overshoot) * mean, ((1 - overshoot**2) * variance) ** 0.5
-            )
+    grams = plain.weighted_grams(residuals, precision)
+    expected = plain.shear_rows(
+        make_generator(1), draw_absolute_normal, grams, periods, means, prior, relaxation, impact
+    )
     weights, shocks = padded(precision, precision), padded(impact @ residuals, precision)
-    shear_rows(make_generator(1), periods, means, prior, weights, overshoot, impact, shocks)
+    shear_rows(make_generator(1), periods, means, prior, weights, relaxation, impact, shocks)
     np.testing.assert_allclose(impact, expected, atol=1e-7)
     np.testing.assert_allclose(shocks[:, :periods], impact @ residuals, atol=1e-7)
 
 
-def by_shears(rng, residuals, precision, means, overshoot, impact):
+@given(seeds, sizes, st.integers(1, 40), st.floats(0, 0.9))
+def test_whole_rows_equal_a_plain_scan(seed, size, periods, relaxation):
+    rng = make_generator(seed)
+    data = rng.normal(size=(size, periods)), rng.random((size, periods))
+    impact, variances = rng.normal(size=(size, size)), 0.1 + rng.random((size, size))
+    rest, dual = (periods, variances, relaxation, impact), np.linalg.inv(impact.T)
+    expected = plain.draw_free_rows(make_generator(1), plain.weighted_grams(*data), *rest)
+    impact_rows.draw_free_rows(make_generator(1), impact_rows.weighted_grams(*data), *rest, dual)
+    np.testing.assert_allclose(impact, expected, atol=1e-7)
+
+
+def by_shears(rng, residuals, precision, means, relaxation, impact):
     weights, shocks = padded(precision, precision), padded(impact @ residuals, precision)
-    shear_rows(rng, 3, means, np.ones((2, 2)), weights, overshoot, impact, shocks)
+    shear_rows(rng, 3, means, np.ones((2, 2)), weights, relaxation, impact, shocks)
 
 
-def by_rows(rng, residuals, precision, means, overshoot, impact):
+def by_rows(rng, residuals, precision, means, relaxation, impact):
     grams, dual = impact_rows.weighted_grams(residuals, precision), np.linalg.inv(impact.T)
-    impact_rows.draw_free_rows(rng, grams, 3, np.ones((2, 2)), overshoot, impact, dual)
+    impact_rows.draw_free_rows(rng, grams, 3, np.ones((2, 2)), relaxation, impact, dual)
     assert abs(dual.T @ impact - np.eye(2)).max() < 1e-6
 
 
-@pytest.mark.parametrize("overshoot", [0.0, 0.85])
+@pytest.mark.parametrize("relaxation", [0.0, 0.85])
 @pytest.mark.parametrize(("draw", "diagonal"), [(by_shears, 1.0), (by_rows, 0.0)])
-def test_the_rows_match_importance_sampling(draw, diagonal, overshoot):
+def test_the_rows_match_importance_sampling(draw, diagonal, relaxation):
     def moments(matrices):
         products = np.einsum("dia,dib->diab", matrices, matrices).reshape(len(matrices), -1)
         return np.hstack([diagonal * matrices.reshape(-1, 4), np.tanh(products)])
@@ -67,7 +70,7 @@ def test_the_rows_match_importance_sampling(draw, diagonal, overshoot):
     residuals, precision, impact = rng.normal(size=(2, 3)), rng.random((2, 3)), np.eye(2)
     drawn = []
     for _ in range(20000):
-        draw(rng, residuals, precision, means, overshoot, impact)
+        draw(rng, residuals, precision, means, relaxation, impact)
         drawn.append(impact.copy())
     proposals = means + rng.normal(size=(400000, 2, 2))
     weights = np.abs(np.linalg.det(proposals)) ** 3
