@@ -24,6 +24,8 @@ def write(root, files):
         ("from svcli.a.b.callee import f", True),
         ("from svcli.a.b import callee", True),
         ("from svcli.a.b import (\n    other,  # (a remark)\n    callee as c,\n)", True),
+        ("from svcli.a.b import (\n    other,\n\n    callee,\n)", True),
+        ("import os\n\nx = 1\n\nimport svcli.a.b.callee\n\ny = 2", True),
         ("from svcli.a.b import *", True),
         ("import os, svcli.a.b.callee as c", True),
         ("from .b.callee import f", True),

@@ -50,9 +50,17 @@ def _imported_names(node: ast.AST, folder: Path) -> Iterator[Path]:
                 yield from _imported_names(statement, folder)
 
 
+def _parse_imports(source: str) -> ast.AST:
+    """As far as the blank line after the last import, which is several times faster."""
+    try:
+        return ast.parse(source[: source.index("\n\n", source.rindex("import"))])
+    except (ValueError, SyntaxError):
+        return ast.parse(source)
+
+
 @cache
 def _imports(path: Path) -> set[Path]:
-    names = set(_imported_names(ast.parse(_source(path)), path.parent))
+    names = set(_imported_names(_parse_imports(_source(path)), path.parent))
     files = (name / "__init__.py" if name.is_dir() else name.with_suffix(".py") for name in names)
     return {file for file in files if file.is_file()}
 
