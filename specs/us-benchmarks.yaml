@@ -1,7 +1,7 @@
 # A Minnesota VAR of four monthly US series, and the other benchmarks for forecasts.
 # Try:  svcli fit spec.yaml -o run.h5;  svcli forecast run.h5 --horizon 12
 #       svcli fit spec.yaml --set model=ar-sv -o ar-sv.h5
-model: bvar                  # or ar, ar-sv, cvar-sv
+model: bvar                  # or ar, ar-sv, cvar-sv, rw
 
 data:
   source: builtin:fred-md

@@ -53,7 +53,7 @@ def _shocks(
 ) -> Shocks:
     given = as_restrictions(restrictions)
     delivery.protect([given])
-    return choose_shocks(run, identify, as_names(order), given)  # type: ignore[arg-type, unused-ignore]
+    return choose_shocks(run, identify, as_names(order), given)
 
 
 def _selection(

@@ -22,7 +22,7 @@ def test_a_state_has_its_declared_dimensions_and_each_move_a_rate(name):
         assert draws[key].shape == (60, *(sizes[dim] for dim in dims))
     rates = {key: value.mean() for key, value in draws.items() if key.startswith(ACCEPTANCE)}
     assert all(0.02 < rate <= 1 for rate in rates.values()), rates
-    assert bool(rates) == (name not in ("bvar", "ar", "rw", "tvp-var"))
+    assert bool(rates) == (name not in ("bvar", "ar", "rw"))
 
 
 def test_a_sweep_lists_its_steps_by_name():

@@ -5,11 +5,11 @@ import pytest
 from scipy import stats
 
 from svcli.errors import InputError
-from svcli.models.core.model import Model
 from svcli.models.endogenous import dynamics as endogenous_dynamics
 from svcli.models.endogenous.evidence import weakly_identified
 from svcli.models.futures.predictive import normals
 from svcli.numerics.random.seeding import make_generator
+from svcli.parts.covariance.base import Covariance
 from tests.building import make_model, noise, posterior
 
 # Columns: intercept, then the lags of a, b and ln m. In the first two rows, equation 1.
@@ -81,7 +81,9 @@ def test_the_analysis_sees_the_true_shocks_and_variances():
     system = model.reduced_form(draws, np.arange(5))
     recovered = system.recover(model.innovations(draws)[..., None])
     np.testing.assert_allclose(recovered[0, ..., 0], shocks)
-    np.testing.assert_allclose(system.loading, Model.loadings(model, draws, slice(None)))
+    np.testing.assert_allclose(
+        system.loading, Covariance.loadings(model.covariance, draws, slice(None))
+    )
     np.testing.assert_allclose(model.covariance.variances(draws), (system.loading**2).sum(axis=-1))
     parts = model.volatility_components(by_shock=False).read(draws)
     np.testing.assert_allclose(parts.sum(axis=-1), model.covariance.variances(draws))

@@ -65,7 +65,7 @@ def test_the_joint_move_has_the_density_of_a_loading_and_a_weight_on_a_grid():
     loading, cells, draws = 0.5, np.array([1.0, 0.5]), []
     for _ in range(4000):
         terms = loading**2 * gram, loading * gram @ (estimate - loading * cells)
-        scale, cells = part.draw_with_scale(0, cells, np.array([loading / 0.8]), *terms, rng)
+        scale, cells, _ = part.draw_with_scale(0, cells, np.array([loading / 0.8]), *terms, rng)
         loading *= scale
         draws.append((loading, cells[1]))
     a, b = grid = np.array(np.meshgrid(*[np.linspace(-4, 4, 200)] * 2)).reshape(2, -1)

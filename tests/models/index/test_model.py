@@ -148,7 +148,7 @@ def test_a_training_sample_sets_the_priors_and_is_not_modelled():
     one, other = (make_model({"type": "mai", "training": 30}, v) for v in (values, changed))
     assert one.panel.periods == 49
     np.testing.assert_array_equal(one.mean.weights.means, other.mean.weights.means)
-    np.testing.assert_array_equal(one.mean.shrinkage.base, other.mean.shrinkage.base)
+    np.testing.assert_array_equal(one.mean.prior.shrinkage.base, other.mean.prior.shrinkage.base)
 
 
 @pytest.mark.parametrize(

@@ -111,12 +111,13 @@ def test_the_states_drift_on_past_the_sample(options):
     model = make_model({"type": "tvp-var-sv", **options}, noise(60, 2))
     one = posterior(model, 5, 1)
     draws = {key: np.repeat(value, 4000, axis=0) for key, value in one.items()}
-    for drift in (part.drift for part in model.parts()):
+    for drift in (part.drift for part in model.parts):
+        key = {name: slot.key for name, slot in drift.layout.slots.items()}
         future = drift.forward(draws, 6, np.random.default_rng(0))[:, -1]
-        persistence = one[drift.persistence][0] if drift.reverts else np.ones(drift.rank)
-        loadings = one[drift.loadings][0] if drift.reduced else np.eye(drift.rank)
-        root = np.eye(drift.rank) if drift.estimated else one[drift.root][0]
-        mean = one[drift.level][0] + loadings @ (persistence**6 * one[drift.factors][0, -1])
+        persistence = one[key["persistence"]][0] if drift.reverts else np.ones(drift.rank)
+        loadings = one[key["loadings"]][0] if drift.reduced else np.eye(drift.rank)
+        root = np.eye(drift.rank) if drift.estimated else one[key["root"]][0]
+        mean = one[key["level"]][0] + loadings @ (persistence**6 * one[key["factors"]][0, -1])
         variance = sum(((loadings * persistence**h @ root) ** 2).sum(axis=1) for h in range(6))
         np.testing.assert_allclose((future.mean(axis=0) - mean) / np.sqrt(variance), 0, atol=0.07)
         np.testing.assert_allclose(future.var(axis=0), variance, rtol=0.1)

@@ -44,5 +44,6 @@ def test_white_noise_is_forecast_in_its_own_units_after_a_warm_start(name, windo
         task = replace(task, states=outcome.states)
     assert outcome.warm
     _, low, median, high, _ = (outcome.results["quantiles"][0] / UNITS[:, None]).T
-    np.testing.assert_allclose(median, MEANS, atol=1)
+    expected = known.values[-1] / UNITS if name == "rw" else MEANS
+    np.testing.assert_allclose(median, expected, atol=1)
     assert (np.abs(np.log((high - low) / 2)) < np.log(3)).all()
