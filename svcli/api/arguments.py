@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from datetime import date
 from inspect import Signature
 from numbers import Integral, Real
@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from svcli import limits
-from svcli.errors import InputError
+from svcli.errors import InputError, warn
 from svcli.output.bands import FAN
 
 File = str | os.PathLike[str]
@@ -33,6 +33,13 @@ class CommaSeparated(tuple[str, ...]):
     """The texts of a repeated flag, each of which may list several names."""
 
 
+def check_switches(arguments: Mapping[str, Any], signature: Signature) -> None:
+    """A text or a list is true to Python, even "no"."""
+    for name, value in arguments.items():
+        if isinstance(signature.parameters[name].default, bool) and isinstance(value, Sized):
+            raise InputError(f"`{name}` must be True or False, not {value!r}.")
+
+
 def check_counts(arguments: Mapping[str, Any], signature: Signature) -> None:
     for name, least in _COUNTS.items():
         if name not in arguments or arguments[name] is signature.parameters[name].default:
@@ -43,8 +50,10 @@ def check_counts(arguments: Mapping[str, Any], signature: Signature) -> None:
             raise InputError(f"`{name}` must be at least {least}, not {value}.")
 
 
-def _several(value: Any) -> list[Any]:
+def several(value: Any) -> list[Any]:
+    """One value or several, as a list. A DataFrame is one value."""
     lone = isinstance(value, str | bytes) or not isinstance(value, Iterable)
+    lone = lone or hasattr(value, "columns")
     return [value] if lone else list(value)
 
 
@@ -56,16 +65,20 @@ def as_path(value: Any, name: str) -> Path:
 
 def as_paths(files: Any) -> list[Path]:
     """One file or several. `Results` stand for their file."""
-    if not (paths := [as_path(each, "files") for each in _several(files)]):
+    if not (paths := [as_path(each, "files") for each in several(files)]):
         raise InputError("`files` is empty. Give at least one.")
     return paths
 
 
 def as_text(value: Any) -> str:
-    """A name or a date. A week, which pandas writes as FIRST/LAST, is its last day."""
+    """A name or a date."""
     if isinstance(value, date):
         return value.isoformat()[:10]
-    return str(value).rpartition("/")[2] if hasattr(value, "freqstr") else str(value)
+    if not hasattr(value, "freqstr"):
+        return str(value)
+    from svcli.data.dates import period_text
+
+    return period_text(value)
 
 
 def as_date(value: Date) -> str | None:
@@ -75,7 +88,7 @@ def as_date(value: Date) -> str | None:
 def as_names(value: Any, known: Sequence[str] = ()) -> list[str]:
     """One name or several. Even from a flag, a `known` name keeps its own commas."""
     if not isinstance(value, CommaSeparated):
-        return [] if value is None else [as_text(name) for name in _several(value)]
+        return [] if value is None else [as_text(name) for name in several(value)]
     parts = [[text] if text in known else text.split(",") for text in value]
     return [name.strip() for names in parts for name in names if name.strip()]
 
@@ -86,7 +99,7 @@ def _shown(value: Any, items: Iterable[Any], separator: str = ",") -> str:
 
 def as_percentages(value: Percentages, flag: str = "--quantiles") -> tuple[float, ...]:
     """Numbers stand as they are. A text is sorted, and holds fractions if all are below one."""
-    numbers = _several(value)
+    numbers = several(value)
     if isinstance(value, str):
         try:
             numbers = sorted({float(part.strip().removeprefix("q")) for part in value.split(",")})
@@ -97,12 +110,14 @@ def as_percentages(value: Percentages, flag: str = "--quantiles") -> tuple[float
         raise InputError(f"{flag} {_shown(value, numbers)}: give percentages{hint}.")
     if isinstance(value, str) and numbers[-1] < 1:
         return tuple(round(100 * number, 10) for number in numbers)
+    if numbers and 0 < max(numbers) < 1:
+        warn(f"{flag} {_shown(value, numbers)}: these are read as percentages, so 0.5 is 0.5%.")
     return tuple(map(float, numbers))
 
 
 def as_horizons(value: Horizons) -> tuple[int, ...]:
     """Numbers, or a text of numbers and ranges, as in 1..4,8."""
-    text = _shown(value, _several(value))
+    text = _shown(value, several(value))
     horizons: list[int] = []
     for part in text.split(","):
         match = re.fullmatch(r"([0-9]{1,9})(?:(?:\.\.|-)([0-9]{1,9}))?", part.strip())
@@ -117,7 +132,7 @@ def as_horizons(value: Horizons) -> tuple[int, ...]:
 
 
 def as_shard(value: str | tuple[int, int]) -> tuple[int, int]:
-    text = _shown(value, _several(value), "/")
+    text = _shown(value, several(value), "/")
     match = re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", text.strip())
     if not match or not 1 <= int(match[1]) <= int(match[2]):
         raise InputError(f"--shard {text}: give I/N, with I from 1 to N, as in 3/10.")

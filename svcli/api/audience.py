@@ -8,7 +8,7 @@ from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
-from svcli.api.arguments import check_counts
+from svcli.api.arguments import check_counts, check_switches
 from svcli.api.keywords import Keywords
 from svcli.errors import SvcliError, warn, worded, wording
 
@@ -71,7 +71,7 @@ def addressing(listener: Audience) -> AbstractContextManager[None]:
 
 
 def public(function: Callable[P, R]) -> Callable[P, R]:
-    """A way in. It checks the counts among its arguments, and words messages for its audience."""
+    """A way in. It checks its counts and switches, and words messages for its audience."""
     signature = inspect.signature(function)
 
     @wraps(function)
@@ -81,6 +81,7 @@ def public(function: Callable[P, R]) -> Callable[P, R]:
         except TypeError as error:
             raise TypeError(f"{function.__qualname__}(): {error}") from None
         check_counts(arguments, signature)
+        check_switches(arguments, signature)
         keywords = Keywords(arguments)
         with _setting(_keywords, keywords), wording(str if audience().reads_flags else keywords):
             try:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 Draw = Callable[[pd.DataFrame, "pd.Series[float] | None"], "Figure"]  # of a table and its shading
 
 # By the table's identity: in its `attrs`, a function would break pickling and Parquet.
-_drawings: dict[int, Draw] = {}
+_drawings: dict[int, tuple[Draw, list[Path]]] = {}  # with the files that it comes from
 
 
 def protect_inputs(path: Path, inputs: Iterable[Path]) -> None:
@@ -52,6 +52,7 @@ class Delivery:
             raise InputError("--shade marks a plot. Add --plot FILE.")
         if self.output and self.plot and same_file(self.output, self.plot):
             raise InputError(f"-o and --plot are both {self.plot}. Choose another name for one.")
+        self._inputs: list[Path] = []
         self.protect([])
         self._shading, files = read_shading(shade)
         self.protect(files)
@@ -59,6 +60,7 @@ class Delivery:
     def protect(self, inputs: Iterable[object]) -> None:
         """Refuse to write over a file that the result comes from. Other inputs are passed over."""
         files = [source for source in inputs if isinstance(source, Path)]
+        self._inputs += [file.absolute() for file in files]
         if self.output:
             check_target(self.output, () if self.format else TABLE_SUFFIXES, files)
         if self.plot:
@@ -69,7 +71,7 @@ class Delivery:
         if "notes" in table.attrs:
             table.attrs["notes"] = [worded(note) for note in table.attrs["notes"]]
         if draw:
-            _drawings[id(table)] = draw
+            _drawings[id(table)] = draw, self._inputs
             weakref.finalize(table, _drawings.pop, id(table), None)
         if draw and self.plot:
             plots.save(draw(table, self._shading), self.plot)
@@ -89,7 +91,9 @@ def plot(table: pd.DataFrame, output: File | None = None, *, shade: Data = None)
             "This has no plot. Pass a table just as svcli returned it, not a copy or a part: "
             "choose its rows with the result's own arguments. Draws and diagnoses have none."
         )
-    figure = _drawings[id(table)](table, read_shading(shade)[0])
+    (draw, inputs), (shading, files) = _drawings[id(table)], read_shading(shade)
+    figure = draw(table, shading)
     if output is not None:
+        check_target(as_path(output, "output"), PLOT_SUFFIXES, [*inputs, *files])
         plots.save(figure, as_path(output, "output"))
     return figure

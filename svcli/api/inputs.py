@@ -71,7 +71,7 @@ class GivenSpec:
     file: Path | None
     frames: dict[str, Tabular]
     data_folders: list[Path]
-    replaced: list[str]  # the spec's own sources, if `data` takes their place
+    named: list[str]  # the spec's own sources, which `data` or a simulation may leave unread
 
     @classmethod
     def read(cls, spec: SpecLike, data: Data, overrides: Texts, data_dir: File | None) -> Self:
@@ -84,13 +84,14 @@ class GivenSpec:
             raise InputError(f"A spec is a path or a mapping, not a {type(spec).__name__}.")
         keep_verbatim(document.tree)
         document.override(as_names(overrides))
-        replaced = [] if data is None else _source_paths(document)
+        named = _source_paths(document)
         if isinstance(data, str | os.PathLike):  # as its caller sees it, not beside the spec
             source = str(Path(data).absolute()) if Path(data).exists() else os.fspath(data)
             document.assign(("data", "source"), source, "data")
+            named.append(source)
         elif data is not None:
             document.assign(("data", "source"), _hold(data, frames), "data")
-        return cls(document, file, frames, data_folders(data_dir), replaced)
+        return cls(document, file, frames, data_folders(data_dir), named)
 
     @property
     def folders(self) -> list[Path]:
@@ -108,7 +109,7 @@ class GivenSpec:
 
     def files(self, sample: Sample) -> list[Path]:
         """The spec's file and its data, which no result may replace."""
-        unread = [file for path in self.replaced for file in local_files(path, self.folders)]
+        unread = [file for path in self.named for file in local_files(path, self.folders)]
         return [*filter(None, [self.file]), *source_files(sample, self.folders), *unread]
 
 
@@ -126,17 +127,28 @@ def read_shading(shade: Data) -> tuple["pd.Series[float] | None", list[Path]]:
         return load_series(FRAME, folders), []
 
 
+def _sign(cell: Any, response: object, shock: object) -> str:
+    if cell not in _SIGNS:
+        raise InputError(
+            f"The restriction of {response} to {shock} is {cell}. Give 1, -1, 0 or an empty cell."
+        )
+    return _SIGNS[cell]
+
+
 def as_restrictions(given: RestrictionsLike) -> Path | Mapping[str, Any] | None:
     """A DataFrame has responses down and shocks across, with 1, -1, 0 or a sign in a cell."""
     if given is None or isinstance(given, Mapping):
         return given
+    if isinstance(given, str | os.PathLike):
+        return Path(given)
     if not isinstance(given, pd.DataFrame):
-        return as_path(given, "restrictions")
+        kind = type(given).__name__
+        raise InputError(f"`restrictions` must be a path, a mapping or a DataFrame, not a {kind}.")
     if given.index.has_duplicates or given.columns.has_duplicates:
         raise InputError("The table of restrictions names a response or a shock twice.")
     shocks = {
         str(shock): {
-            str(response): _SIGNS.get(cell, cell) if pd.api.types.is_number(cell) else cell
+            str(response): _sign(cell, response, shock) if pd.api.types.is_number(cell) else cell
             for response, cell in column.dropna().items()
             if cell != ""
         }

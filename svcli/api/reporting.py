@@ -6,13 +6,15 @@ from pathlib import Path
 from svcli import limits
 from svcli.api.arguments import File, as_path, as_paths
 from svcli.api.audience import announcing_compilation, public
-from svcli.api.inputs import Data, read_shading
+from svcli.api.inputs import Data, read_shading, source_files
 from svcli.errors import InputError, wording
 from svcli.models.registry import family
 from svcli.output.files import check_target, replacing
 from svcli.runs.backtests.file import Backtest
 from svcli.runs.hdf5 import is_kind
 from svcli.runs.run import Run
+
+_SUFFIXES = (".html", ".htm")
 
 
 @public
@@ -25,10 +27,11 @@ def report(
     from svcli.output.report.sections import RunReport, scores
 
     target = as_path(output, "output")
-    check_target(target, (".html", ".htm"))
+    shading, shading_files = read_shading(shade)
+    check_target(target, _SUFFIXES, shading_files)
     if not 1 <= horizon <= limits.MAX_HORIZON:
         raise InputError(f"The horizon must be between 1 and {limits.MAX_HORIZON:,}.")
-    paths, (shading, _) = as_paths(files), read_shading(shade)
+    paths = as_paths(files)
     backtests = [Backtest.read(path) for path in paths if is_kind(path, "backtest")]
     runs = [path for path in paths if not is_kind(path, "backtest")]
     if len(runs) > 1:
@@ -38,6 +41,7 @@ def report(
     # The page gives the command behind each figure, so its warnings keep their flags too.
     for path in runs:
         with Run(path) as run, announcing_compilation(), wording(str):
+            check_target(target, _SUFFIXES, source_files(run.sample, [path.parent]))
             content = RunReport(run, horizon, shading)
             title, lead = f"{path.stem}: {run.spec.model.type}", content.lead()
             sections, models = content.sections(), [run.spec.model.type, *models]

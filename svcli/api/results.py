@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -27,7 +27,7 @@ from svcli.analysis.structural.restrictions import choose_shocks
 from svcli.analysis.structural.shocks import Shocks, describe_components
 from svcli.analysis.summary import parameter_draws, summary
 from svcli.analysis.volatility import volatility
-from svcli.api.arguments import File, Names, Percentages, as_names, as_path, as_percentages
+from svcli.api.arguments import File, Names, Percentages, as_names, as_path, as_percentages, several
 from svcli.api.audience import announcing_compilation, keep_verbatim, public
 from svcli.api.delivery import Delivery
 from svcli.api.inputs import Data, RestrictionsLike, as_restrictions, source_files
@@ -75,14 +75,20 @@ class Results:
 
     path: Path
     draws: int | None = None  # as --draws
+    _absolute: Path = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_absolute", Path(self.path).absolute())
 
     def __fspath__(self) -> str:
-        return os.fspath(self.path)
+        """The same file, even after a change of the working folder."""
+        moved = Path(self.path).absolute() != self._absolute
+        return os.fspath(self._absolute if moved else self.path)
 
     @contextmanager
     def _open(self, delivery: Delivery | None = None) -> Iterator[Run]:
-        keep_verbatim(self.path)
-        with Run(self.path, self.draws) as run:
+        keep_verbatim(path := Path(self))
+        with Run(path, self.draws) as run:
             keep_verbatim(run.sample.names)
             if delivery:
                 delivery.protect(source_files(run.sample, [run.path.parent]))
@@ -223,7 +229,7 @@ class Results:
         """A path is read with as many draws as this run."""
         return [
             each if isinstance(each, Results) else Results(as_path(each, "overlay"), self.draws)
-            for each in ([runs] if isinstance(runs, str | os.PathLike) else runs)
+            for each in several(runs)
         ]
 
     @public
@@ -308,7 +314,7 @@ class Results:
         """Write one self-contained HTML page of this run. Returns its path."""
         from svcli.api.reporting import report
 
-        return report(self.path, output, horizon=horizon, shade=shade)
+        return report(Path(self), output, horizon=horizon, shade=shade)
 
 
 @public

@@ -140,3 +140,13 @@ def dates_from(first: str, count: int, frequency: str | None = None) -> pd.Perio
     """Consecutive periods, at the frequency that `first` is written in unless one is given."""
     day, written = _typed_stamp(first.strip(), frequency or "monthly")
     return pd.period_range(to_periods([day], frequency or written)[0], periods=count)
+
+
+def period_text(period: pd.Period) -> str:
+    """A week is its last day, and a fiscal quarter the calendar quarter in which it begins."""
+    unit, _, year_end = period.freqstr.partition("-")
+    if unit == "W":
+        return str(period.asfreq("D"))
+    if unit == "Q" and year_end != "DEC":
+        return str(period.asfreq("M", "start").asfreq("Q"))
+    return str(period)

@@ -8,7 +8,7 @@ from svcli import limits
 from svcli.spec.data import Text
 from svcli.spec.section import Section
 
-_SIGNS = {"+": "positive", "-": "negative", "0": "zero"}
+_SIGNS = {"+": "positive", "1": "positive", "-": "negative", "-1": "negative", "0": "zero"}
 
 
 def _horizons(value: Any) -> Any:
@@ -31,7 +31,7 @@ class Restriction(Section):
     sign: Annotated[
         Literal["positive", "negative", "zero"],
         BeforeValidator(lambda sign: _SIGNS.get(str(sign), sign)),
-    ] = Field(description="+, - or 0; or the word.")
+    ] = Field(description="+ (or 1), - (or -1) or 0; or the word.")
     horizons: Horizons | None = Field(None, description="Default: the file's; 0 for a zero.")
     cumulated: bool = Field(
         False, description="Restrict the response summed as by --cumulate, and at least once."

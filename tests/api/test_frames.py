@@ -117,3 +117,21 @@ def test_restrictions_in_memory_are_those_in_a_file():
     signs = {"policy": {"rate": "+", "output": 0}}
     assert RUN.irf(2, restrictions={"shocks": signs}).equals(expected)
     assert RUN.irf(2, restrictions=pd.DataFrame(signs)).equals(expected)
+
+
+@pytest.mark.parametrize(("year_end", "first"), [("MAR", "1984Q2"), ("JAN", "1984Q1")])
+def test_fiscal_quarters_are_read_as_calendar_quarters(frame, year_end, first):
+    fiscal = frame.set_axis(pd.period_range("1985Q1", periods=40, freq=f"Q-{year_end}"))
+    assert svcli.data(fiscal)["date"][0] == first == svcli.data(fiscal.to_timestamp())["date"][0]
+
+
+def test_an_undated_first_row_is_not_dropped(frame):
+    undated = frame.set_axis(pd.PeriodIndex([pd.NaT, *frame.index[1:]], freq="Q"))
+    for table in (undated, undated.reset_index(names="date")):
+        with pytest.raises(svcli.InputError, match="row 0: there are numbers without a date"):
+            svcli.data(table)
+
+
+def test_a_period_and_its_text_are_one_date():
+    columns = {"a": {pd.Period("2008Q1"): 4, "2008Q2": 5}, "b": {"2008Q1": 1, "2008Q2": 2}}
+    assert svcli.data(columns).to_numpy().tolist() == [["2008Q1", 4, 1], ["2008Q2", 5, 2]]

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import yaml
 
@@ -27,6 +28,10 @@ RUN = svcli.Results(FOLDER / "v1" / "bvar.h5")
         lambda: svcli.data("mine.csv", output="mine.csv"),
         lambda: svcli.orderings("s.yaml", output="s.yaml", format="csv"),
         lambda: svcli.simulate("s.yaml", truth="mine.csv"),
+        lambda: svcli.simulate("s.yaml", periods=50, output="mine.csv"),
+        lambda: svcli.simulate("s.yaml", periods=50, truth="mine.csv"),
+        lambda: svcli.plot(svcli.data("s.yaml"), "linked.png"),
+        lambda: svcli.report(RUN, "linked.html", shade="mine.csv:a"),
         lambda: svcli.simulate("s.yaml", truth="new.csv", output="new.csv"),
         lambda: RUN.forecast(condition="mine.csv", output="mine.csv"),
         lambda: RUN.irf(restrictions="s.yaml", output="s.yaml", format="csv"),
@@ -35,11 +40,13 @@ RUN = svcli.Results(FOLDER / "v1" / "bvar.h5")
     ],
 )
 def test_no_result_takes_the_place_of_an_input_or_another_result(spec, frame, call):
+    named = {"data": "mine.csv", "variables": ["a", "b"]}
     for folder in map(Path, (".", "study", "bare")):
         folder.mkdir(exist_ok=True)
-        (folder / "s.yaml").write_text(yaml.safe_dump(spec | {"data": "mine.csv"}))
+        (folder / "s.yaml").write_text(yaml.safe_dump(spec | named))
     frame.to_csv("mine.csv"), frame.to_csv("study/mine.csv")
-    Path("linked.csv").hardlink_to("mine.csv")
+    for suffix in ("csv", "png", "html"):
+        Path(f"linked.{suffix}").hardlink_to("mine.csv")
     before = {path: path.read_bytes() for path in Path().rglob("*.*")}
     with pytest.raises(svcli.InputError, match="Choose another name"):
         call()
@@ -60,6 +67,11 @@ def test_no_result_takes_the_place_of_an_input_or_another_result(spec, frame, ca
         (lambda: svcli.report(RUN, horizon=0), "between 1 and"),
         (lambda: RUN.irf(2.5), "`horizon` must be a whole number, not 2.5"),
         (lambda: RUN.vol(quantiles=[150]), "`quantiles=150`: give percentages"),
+        (lambda: svcli.fit({}, force="no"), "`force` must be True or False, not 'no'"),
+        (lambda: RUN.fevd(cumulate=["a"]), "`cumulate` must be True or False"),
+        (lambda: RUN.irf(overlay=pd.DataFrame({"a": [1]})), "must be a path, not a DataFrame"),
+        (lambda: RUN.irf(restrictions=[1]), "a path, a mapping or a DataFrame, not a list"),
+        (lambda: RUN.irf(restrictions=pd.DataFrame({"m": {"a": 2}})), "a to m is 2. Give 1, -1"),
         (lambda: RUN.vol(plot=True), "`plot` must be a path, not a bool"),
         (lambda: RUN.vol(plot="v.png", by_draw=True), "shows bands, not draws"),
         (lambda: RUN.vol(shade="x.csv"), "`shade=` marks a plot. Add `plot=`."),
@@ -69,3 +81,24 @@ def test_a_bad_argument_is_refused(call, message):
     with pytest.raises(svcli.InputError) as refusal:
         call()
     assert message in str(refusal.value)
+
+
+def test_a_report_does_not_replace_the_data_of_its_run(spec, frame):
+    frame.to_csv("mine.csv")
+    Path("linked.html").hardlink_to("mine.csv")
+    with pytest.raises(svcli.InputError, match="reads that file"):
+        svcli.fit(spec, "run.h5", data="mine.csv").report("linked.html")
+
+
+def test_results_keep_their_file_when_the_folder_changes(spec, frame, monkeypatch):
+    results = svcli.fit(spec, "run.h5", data=frame)
+    before = results.vol()
+    Path("other").mkdir()
+    monkeypatch.chdir("other")
+    svcli.fit(spec, "run.h5", data=10 * frame)
+    pd.testing.assert_frame_equal(results.vol(), before)
+
+
+def test_quantiles_that_look_like_fractions_get_a_warning():
+    with pytest.warns(svcli.SvcliWarning, match="read as percentages"):
+        assert "q0.5" in RUN.vol(quantiles=[0.05, 0.5])

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from svcli.data.dates import period_text
 from svcli.data.readers.fetching import is_web_page
 from svcli.data.readers.grid import Grid, check_cells
 from svcli.data.readers.headers import is_date_label
@@ -36,8 +37,8 @@ def cell_text(value: Any) -> str:
         return value.isoformat()[:10]
     if isinstance(value, bool | np.bool_):
         return str(int(value))
-    if isinstance(value, pd.Period) and value.freqstr.startswith("W"):
-        return str(value.asfreq("D"))
+    if isinstance(value, pd.Period):
+        return period_text(value)
     if isinstance(value, int | float | np.number):
         return Stored(str(value).removesuffix(".0"))
     return str(value)

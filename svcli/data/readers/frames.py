@@ -41,6 +41,21 @@ def grid_digest(grid: Grid) -> str:
     return hashlib.sha256(json.dumps(grid.rows).encode()).hexdigest()
 
 
+def _dated_alike(column: Any) -> Any:
+    """Dates as text, so that a Period in one column meets its text in another."""
+    if not isinstance(column, Mapping):
+        return column
+    dated = {cell_text(at) if isinstance(at, pd.Period) else at: column[at] for at in column}
+    return dated if len(dated) == len(column) else column
+
+
+def _check_dated(frame: pd.DataFrame) -> None:
+    """In a file, an undated first row may belong to the header. Here it cannot."""
+    first = [frame.index[0], *frame.iloc[:1, 0]]
+    if any(cell is pd.NaT for cell in first) and frame.iloc[0].notna().any():
+        raise InputError("row 0: there are numbers without a date. Correct the row, or drop it.")
+
+
 def _as_frame(table: Tabular) -> pd.DataFrame:
     if isinstance(table, pd.DataFrame):
         return table
@@ -51,7 +66,7 @@ def _as_frame(table: Tabular) -> pd.DataFrame:
             f"give a path, a DataFrame or a mapping of columns, not a {type(table).__name__}."
         )
     try:
-        return pd.DataFrame(dict(table))
+        return pd.DataFrame({name: _dated_alike(column) for name, column in table.items()})
     except (ValueError, TypeError) as error:
         raise InputError(
             f"the mapping is not a table ({error}). Give each series its values by date, as in "
@@ -77,6 +92,7 @@ def frame_grid(table: Tabular) -> Grid:
     if frame.empty:
         raise InputError("it is empty. Give it a row for each date and a column for each series.")
     check_cells(frame.size)
+    _check_dated(frame)
     depth, columns = frame.columns.nlevels, []
     for level, name in enumerate([] if _counts_rows(frame) else frame.index.names):
         labels = frame.index.get_level_values(level).to_series()
