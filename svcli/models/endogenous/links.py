@@ -14,7 +14,7 @@ from numpy.random import Generator
 from pydantic import Field, PositiveFloat
 
 from svcli.arrays import Array
-from svcli.models.endogenous.kernels.ridge import slide
+from svcli.models.endogenous.kernels.ridge import slice_ratios
 from svcli.models.endogenous.kernels.simultaneous import (
     LinkPrior,
     Links,
@@ -135,7 +135,7 @@ class SimultaneousLinks(Part[LinkState]):
         draw_feedback(rng, moments, self.panel.periods, self.prior, links)
         if len(self.free) == 2:
             before = links.level.copy()
-            slide(rng, moments, inverse_sd, self.prior, links)
+            slice_ratios(rng, moments, inverse_sd, self.prior, links)
             volatility.paths += (links.level - before)[:, None]
 
     def parameters(self) -> dict[str, View]:

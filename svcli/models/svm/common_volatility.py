@@ -134,7 +134,7 @@ class CommonVolatility(Part[CommonState]):
         return CommonState(flat, coefficients, covariance, flat.copy())
 
     def start(self, rng: Generator) -> CommonState:
-        """With flat paths, which the model replaces through `place`."""
+        """With flat paths, which the model replaces through `start_at`."""
         return self._state(self.prior_mean.copy(), np.diag(rng.uniform(0.02, 0.1, self.count)))
 
     def draw_prior(self, rng: Generator) -> CommonState:
@@ -142,7 +142,7 @@ class CommonVolatility(Part[CommonState]):
         covariance = self._draw_covariance(np.zeros((0, self.count)), rng)
         return self._state(rng.normal(self.prior_mean, self.prior_sd), covariance)
 
-    def place(self, own: CommonState, paths: Array) -> None:
+    def start_at(self, own: CommonState, paths: Array) -> None:
         own.paths, own.typical = paths.copy(), paths.copy()
 
     def adapt(self, own: CommonState, sweep: int, warmup: int) -> None:

@@ -105,7 +105,7 @@ class UncertaintyVar(Model):
             window = np.hanning(min(int(rng.integers(3, 25)), len(path)))
             path[:] = np.convolve(path - path.mean(), window / window.sum(), "same")
             path[:] = rng.uniform(0.3, 1.7) * path + rng.normal(0.0, 0.5)
-        self.common.place(state[self.common], paths)
+        self.common.start_at(state[self.common], paths)
         self.refresh(state)
         return state
 

@@ -80,7 +80,8 @@ class LatentCells(Part[CellState]):
         for i in np.unique(self.variables):
             where.setdefault(spans(i), []).append(self.panel.names[i])
         cells = "; ".join(f"{', '.join(names)} at {dates}" for dates, names in where.items())
-        return f"{len(self.rows)} missing cells are drawn with the parameters: {cells}."
+        noun = "cells are" if len(self.rows) > 1 else "cell is"
+        return f"{len(self.rows)} missing {noun} drawn with the parameters: {cells}."
 
     def start(self, rng: Generator) -> CellState:
         values = self.panel.values

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from svcli.arrays import Array
-from svcli.parts.priors.kernels.horseshoe import draw_variances, prior_variances, stretch_group
+from svcli.parts.priors.kernels.horseshoe import draw_variances, interweave_group, prior_variances
 from svcli.parts.state import slot
 
 _PROPOSALS = 4  # proposals a sweep; a large group is chosen more often
@@ -98,7 +98,7 @@ class Shrinkage:
         """
         members, local = self.members[group], own.local.reshape(-1)
         overall, square = float(own.overall[group]), self.scales[group] ** 2
-        ratio, log_ratio, moved, change = stretch_group(
+        ratio, log_ratio, moved, change = interweave_group(
             rng.standard_normal(), members, information.ravel(), self.base.ravel(), overall,
             self.horseshoe, deviations.ravel(), local,
         )  # fmt: skip

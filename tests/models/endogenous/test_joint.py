@@ -74,11 +74,11 @@ def test_it_fails_if_the_volatilities_ignore_the_feedback(monkeypatch):
 
 
 def test_it_fails_without_the_prior_of_the_effect_on_the_ridge(monkeypatch):
-    exact = links.slide
+    exact = links.slice_ratios
 
-    def slide(rng, moments, inverse_sd, prior, *rest):
+    def slice_ratios(rng, moments, inverse_sd, prior, *rest):
         flat = prior._replace(effect_variances=np.full_like(prior.effect_variances, np.inf))
         exact(rng, moments, inverse_sd, flat, *rest)
 
-    monkeypatch.setattr(links, "slide", slide)
+    monkeypatch.setattr(links, "slice_ratios", slice_ratios)
     assert_wrong(tiny(size=3, effect_variance=0.1), **BRIEF)

@@ -81,7 +81,7 @@ def test_the_feedback_is_a_conjugate_regression(seed, size, periods):
 def moved(case, links, ratios):
     """Another point of the ridge through `links`."""
     other = Links(*(array.copy() for array in links))
-    ridge.place(ridge.ridge_through(links, case.shocks(links)[1]), ratios, True, other)
+    ridge.set_ratios(ridge.ridge_through(links, case.shocks(links)[1]), ratios, True, other)
     return other
 
 

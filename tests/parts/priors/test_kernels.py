@@ -17,7 +17,7 @@ def test_interweaving_is_reversible_with_the_right_jacobian(seed, normal):
     local, information = rng.lognormal(0, 2, 6), rng.lognormal(0, 1, 6)
 
     def moved(normal, overall, local):
-        return horseshoe.stretch_group(
+        return horseshoe.interweave_group(
             normal, np.arange(6), information, ones, overall, True, ones, local
         )
 

@@ -101,7 +101,7 @@ def ridge_through(links: Links, inverse_sd: Array) -> Ridge:
 
 
 @jit
-def place(ridge: Ridge, ratios: Array, along_ridge: bool, links: Links) -> None:
+def set_ratios(ridge: Ridge, ratios: Array, along_ridge: bool, links: Links) -> None:
     """Set `links` to the point `ratios`; unless `along_ridge`, only feedback and variance."""
     size = ratios.size
     links.variance[0] = ridge.total_variance / (1.0 + dot(ratios, ratios))
@@ -166,13 +166,13 @@ def densities_at(
     """`ridge_density` at each of `points` (M, n) of the ridge through `links`, which is used up."""
     ridge, densities = ridge_through(links, inverse_sd), np.empty(len(points))
     for m in range(len(points)):
-        place(ridge, points[m], along_ridge, links)
+        set_ratios(ridge, points[m], along_ridge, links)
         densities[m] = ridge_density(moments, inverse_sd.shape[1], prior, ridge, links)
     return densities
 
 
 @jit
-def slide(
+def slice_ratios(
     rng: Generator, moments: Array, inverse_sd: Array, prior: LinkPrior, links: Links
 ) -> None:
     """Slice-sample each of the n ratios in turn from `ridge_density` (Neal, 2003), in place.
@@ -189,7 +189,7 @@ def slide(
         high = low + _BRACKET
         for _ in range(_MOST_SHRINKINGS):
             ratios[j] = low + (high - low) * rng.random()
-            place(ridge, ratios, True, links)
+            set_ratios(ridge, ratios, True, links)
             density = ridge_density(moments, periods, prior, ridge, links)
             if density > floor:
                 break

@@ -64,7 +64,7 @@ def draw_variances(
 
 
 @jit
-def stretch_group(
+def interweave_group(
     normal: float,
     members: Array,
     information: Array,
