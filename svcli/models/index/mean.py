@@ -1,11 +1,11 @@
 """A mean in the lags of a few indexes, and in each variable's own (Corsello, chapters 3 and 4)."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 from numpy.random import Generator
-from pydantic import Field, PositiveFloat
+from pydantic import Field, PositiveFloat, model_validator
 
 from svcli.arrays import Array
 from svcli.errors import InputError
@@ -44,6 +44,12 @@ class IndexCoefficientPrior(CoefficientPrior):
     other: PositiveFloat | Literal["estimate"] | None = Field(
         None, description="Global variance of the loadings; default: 0.04, estimate in horseshoe."
     )
+
+    @model_validator(mode="after")
+    def _no_dummies(self) -> Self:
+        for key in self.dummy_priors:
+            raise ValueError(f"`{key}` is for a VAR's own lags, and index models do not take it")
+        return self
 
     def group(self, label: Literal["own", "other"], members: Array) -> Group:
         group = super().group(label, members)

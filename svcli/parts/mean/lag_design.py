@@ -9,6 +9,7 @@ from svcli.arrays import Array
 from svcli.parts.mean.regression import Regressors
 from svcli.parts.panel import Panel
 from svcli.parts.priors.coefficients import CoefficientPrior, RegressionPrior
+from svcli.parts.priors.dummies import Dummies, DummyPrior, dummy_observations
 from svcli.parts.priors.shrinkage import Group, Shrinkage
 
 
@@ -54,7 +55,7 @@ class LagDesign:
         self._turned = 1 + panel.size * np.arange(panel.lags)[:, None] + differenced
         self.regressors = self._build_regressors()
 
-    def _build_regressors(self) -> Regressors:
+    def _build_regressors(self, dummies: int = 0) -> Regressors:
         """The sources are a row of ones, the variables, their changes, and each other regressor."""
         size, lags, changes = self.panel.size, self.panel.lags, len(self.differenced)
         lagged = np.tile(np.arange(1, 1 + size), (lags, 1))
@@ -63,7 +64,7 @@ class LagDesign:
         sources = np.concatenate([[0], lagged.ravel(), others])
         offsets = np.zeros(len(sources), np.int64)
         offsets[self.lag_columns] = np.repeat(np.arange(lags)[::-1], size)
-        return Regressors(sources, offsets, self.panel.periods)
+        return Regressors(sources, offsets, self.panel.periods, dummies)
 
     def _fill(self) -> Array:
         """Returns the targets, (n, T)."""
@@ -76,6 +77,18 @@ class LagDesign:
         exogenous = panel.exogenous[panel.first : len(panel.values)].T
         self.regressors.fill(1 + panel.size + len(self.differenced), exogenous)
         return np.ascontiguousarray(panel.values[panel.first :].T)
+
+    def add_dummies(self, keys: CoefficientPrior, mean: Array) -> DummyPrior:
+        """Before the design is used. In a dummy no series changes, and latent regressors are 0."""
+        targets, known = dummy_observations(self.panel)
+        regressors = np.pad(known, [(0, 0), (0, len(self.labels) - known.shape[1])])
+        regressors[:, self._turned[1:]] = 0.0
+        tightness = keys.sum_of_coefficients, keys.initial_observation
+        variances = self.panel.typical_variances
+        prior = DummyPrior(Dummies(targets, regressors), mean, variances, tightness)
+        self.regressors = self._build_regressors(len(prior.regressors))
+        self.regressors.fill_dummies(prior.regressors)
+        return prior
 
     def set_latent(self, regressors: Array) -> None:
         known = 1 + self.panel.size + len(self.differenced) + len(self.panel.exogenous_names)
@@ -138,4 +151,5 @@ def minnesota_prior(
         base[:, design.latent_columns] = latent.base
         for label, members in latent.groups:
             groups.append(Group(label, mask(design.latent_columns, members), prior.scale))
-    return RegressionPrior(mean, Shrinkage(base, groups, prior.type == "horseshoe"))
+    dummies = design.add_dummies(prior, mean) if prior.dummy_priors else None
+    return RegressionPrior(mean, Shrinkage(base, groups, prior.type == "horseshoe"), dummies)

@@ -9,6 +9,7 @@ from pydantic import Field, PositiveFloat
 
 from svcli.arrays import Array
 from svcli.errors import InputError, suggestion
+from svcli.parts.priors.dummies import DUMMY_PRIORS, DummyPrior
 from svcli.parts.priors.shrinkage import Group, Shrinkage, ShrinkageState
 from svcli.parts.state import slot
 from svcli.spec.section import Choice
@@ -33,6 +34,13 @@ class CoefficientPrior(Choice):
     own_mean: float | dict[str, float] = Field(
         0.0, description="Prior mean of the first own lag, for all or by variable; 1 for levels."
     )
+    sum_of_coefficients: PositiveFloat | Literal["estimate"] | None = Field(
+        None,
+        description="Pulls each series to a unit root of its own; less is tighter, 1 is usual.",
+    )
+    initial_observation: PositiveFloat | Literal["estimate"] | None = Field(
+        None, description="Pulls the VAR to rest at its initial rows; less is tighter, 1 is usual."
+    )
     differences: bool = Field(
         True,
         description="A VAR's horseshoe is on the level and changes where `own_mean` is 1.",
@@ -47,6 +55,11 @@ class CoefficientPrior(Choice):
         True, description="Put the intercept's prior at those regressors' means, not at their zero."
     )
     stationary: bool = Field(False, description="Cut the prior to VARs that are not explosive.")
+
+    @property
+    def dummy_priors(self) -> list[str]:
+        """The keys of those that are switched on."""
+        return [key for key in DUMMY_PRIORS if getattr(self, key) is not None]
 
     def group(self, label: Literal["own", "other"], members: Array) -> Group:
         default = _MINNESOTA[label] if self.type == "minnesota" else "estimate"
@@ -67,6 +80,11 @@ class RegressionState(ShrinkageState):
     coefficients: Array = slot("coefficients", "variable", "regressor")
 
 
+@dataclass
+class LagState(RegressionState):
+    tightness: Array = slot("dummy_tightness", "dummy_prior")
+
+
 REGRESSION_NAMES = {
     "shrinkage": "shrinkage",
     "groups": "shrinkage_group",
@@ -79,11 +97,12 @@ REGRESSION_NAMES = {
 class RegressionPrior:
     """Given the shrinkage's state, the coefficients (n, k) are independent normals.
 
-    One whose base variance is zero is held at its `mean`.
+    One whose base variance is zero is held at its `mean`. Any `dummies` then tie them together.
     """
 
     mean: Array
     shrinkage: Shrinkage
+    dummies: DummyPrior | None = None
 
     @property
     def free(self) -> Array:

@@ -69,8 +69,14 @@ class Shrinkage:
 
         Each is inverse-gamma given an auxiliary variable (Makalic and Schmidt, 2016).
         """
+        self._draw(own, deviations, self.scales, rng)
+
+    def draw_local(self, own: ShrinkageState, deviations: Array, rng: Generator) -> None:
+        self._draw(own, deviations, np.zeros_like(self.scales), rng)
+
+    def _draw(self, own: ShrinkageState, deviations: Array, scales: Array, rng: Generator) -> None:
         draw_variances(
-            rng, deviations.ravel(), self.base.ravel(), self.index, self.scales, self.horseshoe,
+            rng, deviations.ravel(), self.base.ravel(), self.index, scales, self.horseshoe,
             own.local.reshape(-1), own.overall,
         )  # fmt: skip
 
@@ -88,6 +94,7 @@ class Shrinkage:
         information: Array,
         gains: Callable[[Array, float], bool],
         rng: Generator,
+        log_factor: Callable[[ShrinkageState], float] | None = None,
     ) -> bool:
         """A Metropolis move of a global variance, non-centred where the data say little.
 
@@ -95,6 +102,7 @@ class Shrinkage:
         Given thousands of elements a global variance barely moves; this is what makes it mix.
         `gains(change, least)` says whether the log-likelihood rises by at least so much.
         `deviations` changes in place, and `information` is their precision from the data.
+        `log_factor` is any further term in the variances' log density.
         """
         members, local = self.members[group], own.local.reshape(-1)
         overall, square = float(own.overall[group]), self.scales[group] ** 2
@@ -103,6 +111,11 @@ class Shrinkage:
             self.horseshoe, deviations.ravel(), local,
         )  # fmt: skip
         log_ratio += math.log(ratio**0.5 * (square + overall) / (square + overall * ratio))
+        if log_factor:
+            new = ShrinkageState(own.overall.copy(), own.local.copy())
+            new.overall[group] *= ratio
+            new.local.flat[members] = moved
+            log_ratio += log_factor(new) - log_factor(own)
         change = change.reshape(deviations.shape)
         if accepted := gains(change, -rng.standard_exponential() - log_ratio):
             deviations += change
