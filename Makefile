@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-DATA_DIR ?= ../shared/data
+DATA_DIR ?= replications/data
 export OPENBLAS_NUM_THREADS = 1
 
 .PHONY: install demo test lint replicate bench soak wheel-check docs
@@ -35,10 +35,10 @@ test: lint
 
 # ONLY=name picks studies or benchmarks, and ONLY=0..15 specs of the soak.
 replicate: $(VENV)/.developing
-	$(BIN)/python -m replications --data-dir $(DATA_DIR) $(ONLY)
+	$(BIN)/python -m replications --data-dir "$(DATA_DIR)" $(ONLY)
 
 bench: $(VENV)/.developing
-	$(BIN)/python -m benchmarks --data-dir $(DATA_DIR) $(ONLY)
+	$(BIN)/python -m benchmarks --data-dir "$(DATA_DIR)" $(ONLY)
 
 soak: $(VENV)/.developing
 	$(BIN)/python -m soak $(ONLY)

@@ -7,6 +7,7 @@ from typing import Any, get_args
 from pydantic import BaseModel
 from typer.main import get_command
 
+from replications.catalogue import CATALOGUE, NEEDS
 from svcli.cli.main import app
 from svcli.models.registry import FAMILIES, family
 
@@ -83,10 +84,25 @@ def command_tables() -> str:
     return "\n".join(parts)
 
 
+def data_tables() -> str:
+    studies = [
+        [f"`{module.partition('.')[2]}`", ", ".join(files)]
+        for module, files in NEEDS.items()
+        if module.startswith("replications.")
+    ]
+    files = [
+        [name, f"[{file.publisher}]({file.address})", file.vintage, file.how]
+        for name, file in CATALOGUE.items()
+    ]
+    columns = ["save as", "publisher", "our vintage", "how"]
+    return f"{_table(['study', 'files'], studies)}\n{_table(columns, files)}"
+
+
 def pages() -> dict[Path, str]:
     """Each page as it should be."""
     tables = {"spec.md": spec_tables(), "commands.md": command_tables()}
-    paths = {Path(__file__).with_name(name): text for name, text in tables.items()}
+    tables["replications/data.md"] = data_tables()
+    paths = {Path(__file__).parent / name: text for name, text in tables.items()}
     return {
         path: f"{path.read_text(encoding='utf-8').partition(MARK)[0]}{MARK}\n{text.rstrip()}\n"
         for path, text in paths.items()

@@ -10,7 +10,7 @@ from scipy import optimize, stats
 
 from replications.workshop import Workshop
 from svcli.arrays import Array
-from svcli.models.endogenous.kernels.ridge import place, ridge_through
+from svcli.models.endogenous.kernels.ridge import ridge_through, set_ratios
 from svcli.models.endogenous.model import EndogenousUncertainty
 from svcli.runs.chain import Chain, advance
 from svcli.runs.plan import Plan
@@ -51,7 +51,7 @@ def _held_at(model: EndogenousUncertainty, correlation: float, number: int) -> C
         volatility = state[model.volatility]
         links = state[model.links].links(volatility.level)
         ridge = ridge_through(links, model.covariance.inverse_sd(state))
-        place(ridge, ratios, True, links)
+        set_ratios(ridge, ratios, True, links)
         volatility.paths += (links.level - ridge.level)[:, None]
     return Chain(model.parts.pack(state), chain.rng)
 

@@ -2,12 +2,15 @@
 
 import argparse
 import pkgutil
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from replications.catalogue import describe, missing
+from svcli.errors import InputError, RunError
 from svcli.models.core.model import Model
 from svcli.models.registry import load_model
 from svcli.runs.fit import fit
@@ -16,6 +19,7 @@ from svcli.runs.workers.execution import Execution
 from svcli.spec.document import read_document
 
 ROOT = Path(__file__).resolve().parent.parent
+DATA_DIR, BUILD = ROOT / "replications" / "data", ROOT / "build"
 
 
 @dataclass(frozen=True)
@@ -51,20 +55,44 @@ def print_table(rows: Iterable[dict[str, Any]]) -> None:
         print(f"| {' | '.join(cells)} |", flush=True)
 
 
-def main(package: str) -> None:
-    """Print the `rows` of the package's modules: those named, or all."""
+def _ready(package: str, names: Sequence[str], folder: Path) -> list[str]:
+    """Those that have their files. For the others, say what is missing and where to get it."""
+    absent = {name: missing(f"{package}.{name}", folder) for name in names}
+    if files := dict.fromkeys(file for own in absent.values() for file in own):
+        print(f"These files are missing. Put them in {folder.resolve()}, under these names,")
+        print("or name another folder with DATA_DIR=FOLDER (--data-dir without make).\n")
+        print("\n".join(map(describe, files)), end="\n\n")
+    for name, own in absent.items():
+        print(f"{name}: " + (f"skipped, for want of {', '.join(own)}" if own else "ready"))
+    return [name for name in names if not absent[name]]
+
+
+def main(package: str, line: Sequence[str] | None = None) -> None:
+    """Print the `rows` of the package's modules: those named, or all that have their files."""
     found = (module.name for module in pkgutil.iter_modules([str(ROOT / package)]))
     modules = {name: import_module(f"{package}.{name}") for name in found if name != "__main__"}
     known = [name for name, module in modules.items() if hasattr(module, "rows")]
     parser = argparse.ArgumentParser(prog=f"python -m {package}")
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(known))
-    parser.add_argument("--data-dir", type=Path, default=ROOT.parent / "shared" / "data")
+    parser.add_argument("--data-dir", type=Path, default=DATA_DIR, help="the published files")
+    parser.add_argument("--check", action="store_true", help="say what is missing, and run nothing")
     parser.add_argument("--jobs", type=int)
-    arguments = parser.parse_args()
+    arguments = parser.parse_args(line)
     if unknown := set(arguments.names) - set(known):
         parser.error(f"unknown: {', '.join(unknown)}; choose from {', '.join(known)}")
-    folder = ROOT / "build" / package
-    folder.mkdir(parents=True, exist_ok=True)
-    for name in arguments.names or known:
-        print(f"\n## {name}: {(modules[name].__doc__ or '').splitlines()[0]}")
-        print_table(modules[name].rows(Workshop(arguments.data_dir, folder, arguments.jobs)))
+    workshop = Workshop(arguments.data_dir, BUILD / package, arguments.jobs)
+    try:
+        ready = _ready(package, arguments.names or known, workshop.data_dir)
+    except InputError as error:
+        sys.exit(str(error))
+    failed = [name for name in arguments.names if name not in ready]
+    for name in [] if arguments.check else ready:
+        workshop.folder.mkdir(parents=True, exist_ok=True)
+        print(f"\n## {name}: {(modules[name].__doc__ or '').splitlines()[0]}", flush=True)
+        try:
+            print_table(modules[name].rows(workshop))
+        except (InputError, RunError) as error:
+            print(f"{name} failed: {error}", file=sys.stderr)
+            failed.append(name)
+    if failed:
+        sys.exit(f"Not done: {', '.join(failed)}.")
