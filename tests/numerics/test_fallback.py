@@ -28,17 +28,17 @@ assert [accept(rng, -0.7) for _ in expected] == list(expected)
 # Each changes numba as a release might: it still works, but not as `dispatch` expects.
 CHANGES = {
     "nothing": "",
-    "ImportError": "del caching.CompileResultCacheImpl",
+    "ImportError": "del registry.CPUDispatcher",
     "ValueError": (
-        "kind = caching.CompileResultCacheImpl; reduce, rebuild = kind.reduce, kind.rebuild\n"
-        "kind.reduce = lambda self, result: [reduce(self, result)]\n"
-        "kind.rebuild = lambda self, context, saved: rebuild(self, context, saved[0])"
+        "kind = compiler.CompileResult; reduce, rebuild = kind._reduce, kind._rebuild\n"
+        "kind._reduce = lambda self: [reduce(self)]\n"
+        "kind._rebuild = lambda context, saved: rebuild(context, *saved)"
     ),
-    "not kept under the source's key": (
-        "class Settings:\n"
-        "    CACHE_LOCATOR_CLASSES = ''\n"
-        "    def __getattr__(self, name): return getattr(numba.config, name)\n"
-        "caching.config = Settings()"
+    "not found in the cache": (
+        "dispatcher.Dispatcher._cache = property(\n"
+        "    lambda self: vars(self).get('kept', caching.NullCache()),\n"
+        "    lambda self, new: isinstance(new, caching.Cache) and vars(self).update(kept=new),\n"
+        ")"
     ),
 }
 
@@ -54,7 +54,8 @@ def python(*arguments, **variables):
 
 @pytest.mark.parametrize("change", CHANGES)
 def test_a_changed_internal_gives_one_notice_and_right_answers(change, tmp_path):
-    script = f"import numba\nfrom numba.core import caching\n{CHANGES[change]}\n{KERNELS}"
+    modules = "from numba.core import caching, compiler, dispatcher, registry"
+    script = f"{modules}\n{CHANGES[change]}\n{KERNELS}"
     printed = python("-c", script, SVCLI_CACHE_DIR=str(tmp_path))
     if change == "nothing":
         assert NOTICE not in printed, "This numba needs the fallback: update `dispatch`."

@@ -2,11 +2,14 @@
 
 import ast
 import hashlib
+import sys
 from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
 import numba
+import numpy as np
+from llvmlite import binding
 
 from svcli.numerics.simd.lanes import REGISTER_BYTES
 from svcli.paths import cache_folder
@@ -20,8 +23,8 @@ def _source(path: Path) -> str:
     return path.read_text(encoding="utf-8")
 
 
-def _digest(files: Iterable[Path]) -> str:
-    return hashlib.sha256("\0".join(map(_source, files)).encode()).hexdigest()[:16]
+def digest(texts: Iterable[str]) -> str:
+    return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:16]
 
 
 def _imported_names(node: ast.AST, folder: Path) -> Iterator[Path]:
@@ -73,15 +76,22 @@ def source_key(path: Path) -> str:
         new = _imports(waiting.pop()) - found
         found |= new
         waiting += new
-    return _digest([path, *sorted(found - {path})])
+    return digest(map(_source, [path, *sorted(found - {path})]))
 
 
-@cache
-def compiler_key() -> str:
-    """What every kernel depends on: the width of a register, and this folder."""
-    return f"{REGISTER_BYTES}-{_digest(sorted(Path(__file__).parent.glob('*.py')))}"
+def _instruction_sets() -> str:
+    try:
+        return str(binding.get_host_cpu_features().flatten())
+    except RuntimeError:  # LLVM cannot tell on some systems
+        return ""
 
 
 @cache
 def cache_root() -> Path:
-    return cache_folder(f"kernels-{numba.__version__}-{compiler_key()}")
+    """A folder for each kind of processor, and for all else that every kernel depends on."""
+    processor = binding.get_host_cpu_name()
+    machine = binding.get_process_triple(), _instruction_sets(), str(REGISTER_BYTES)
+    versions = sys.implementation.cache_tag, np.__version__
+    compiler = map(_source, sorted(Path(__file__).parent.glob("*.py")))
+    key = digest([*machine, *versions, *compiler])
+    return cache_folder(f"kernels-{numba.__version__}-{processor}-{key}")

@@ -10,6 +10,7 @@ import numba
 
 from svcli.errors import warn
 from svcli.numerics.compiler import probe
+from svcli.numerics.compiler.cache_keys import cache_root
 
 _SWITCH = "SVCLI_PLAIN_NUMBA"
 _COST = (
@@ -21,6 +22,7 @@ _COST = (
 @cache
 def backend() -> ModuleType:
     """A module with `entry(kernel)` and `callee(kernel)`, chosen once in a process."""
+    cache_root()  # what it has to say is no fault of numba's
     if os.environ.get(_SWITCH) == "1":
         reason = f"{_SWITCH}=1 turns off svcli's own set-up of numba."
     else:

@@ -1,13 +1,13 @@
 """A small kernel that uses each of numba's internals that `dispatch` and `streams` build on."""
 
 import math
-from pathlib import Path
 from types import ModuleType
 from typing import Any, cast
 
 import numpy as np
 from numpy.random import SFC64, Generator
 
+from svcli import cache_files
 from svcli.arrays import Array
 from svcli.numerics.compiler.jit import Kernel, inline, jit
 from svcli.numerics.random.stream import Stream
@@ -38,11 +38,8 @@ def check(dispatch: ModuleType) -> None:
     """Raise unless `dispatch` compiles, saves and loads. Once cached, this only loads."""
     outer, inner = cast(Kernel, _probe), cast(Kernel, _draws)
     expected = inner.function(Generator(SFC64(0))) + DOUBLES
-    entry = dispatch.entry(outer)
-    if not Path(entry.stats.cache_path).is_relative_to(dispatch.cache_root()):
-        raise RuntimeError("the cache is not kept under the source's key")
     inner.callee = dispatch.callee(inner)  # no backend is chosen yet
-    if _loads(entry, expected):
+    if _loads(dispatch.entry(outer), expected) or cache_files.has_refused():
         return
     callee = dispatch.callee(inner)
     callee.compile(inner.callee.signatures[0])
