@@ -12,9 +12,9 @@ variables:
   unemployment: {column: UNRATE, transform: level}
   participation: {column: CLF16OV, transform: dlog, scale: 100}
   hours: {column: CES0600000007, transform: dlog, scale: 100}
-  wage: {column: CES0600000008, transform: dlog, scale: 100}
+  wage: {column: CES0600000008, transform: dlog, scale: 1200}
   production: {column: INDPRO, transform: dlog, scale: 100}
-  inflation: {column: CPIAUCSL, transform: dlog, scale: 100}
+  inflation: {column: CPIAUCSL, transform: dlog, scale: 1200}
   NFCI: level
 lags: 6
 priors:
