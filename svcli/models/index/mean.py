@@ -281,7 +281,7 @@ class IndexMean(ConstantMean[IndexState]):
                 coefficients,
             ),
             "weights": View(
-                [f"{part.names[i]}:{panel.names[j]}" for i, j in zip(rows, columns, strict=True)],
+                [part.labels[k] for k in part.free],
                 lambda draws: (
                     draws["weights"][:, rows, columns] * part.scale[rows] / panel.scale[columns]
                 ),

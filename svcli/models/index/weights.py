@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Literal
 
 import numpy as np
 from numpy.random import Generator
@@ -22,11 +23,11 @@ _LEAST_UNEXPLAINED = 1e-4
 
 
 class WeightPrior(Section):
-    mean: float | None = Field(
-        None, description="Of each free weight; default: from the first principal component."
+    mean: float | Literal["slopes"] | dict[str, float] | None = Field(
+        None, description="Of the free weights, for all or by member; default: from the first PC."
     )
-    sd: PositiveFloat | None = Field(
-        None, description="Of each free weight; default: from a regression of that component."
+    sd: PositiveFloat | dict[str, PositiveFloat] | None = Field(
+        None, description="The same; default: from a regression of that component."
     )
     spread: PositiveFloat = Field(1.0, description="Multiplies the default `sd`.")
     least_sd: float = Field(
@@ -59,11 +60,12 @@ def index_members(blocks: Mapping[str, Sequence[str]], names: Sequence[str]) -> 
     return [np.array([names.index(member) for member in block]) for block in blocks.values()]
 
 
-def component_weights(values: Array) -> tuple[Array, Array, float]:
+def component_weights(values: Array, slopes: bool = False) -> tuple[Array, Array, float]:
     """The weights of the first principal component of the correlations, with the first one one.
 
     Also returns the standard errors of that component's regression on each column, and the first
-    column's correlation with it.
+    column's correlation with it. With `slopes`, as in Corsello, the component has weights of
+    length one, and the slopes of those regressions take their place.
     """
     spread = values.std(axis=0)
     roots, vectors = np.linalg.eigh(np.atleast_2d(np.corrcoef(values.T)))
@@ -71,6 +73,9 @@ def component_weights(values: Array) -> tuple[Array, Array, float]:
     unit = spread[0] / max(correlations[0], _LEAST_CORRELATION) / spread
     unexplained = np.maximum(1.0 - correlations**2, _LEAST_UNEXPLAINED)
     errors = roots[-1] * unit * np.sqrt(unexplained / (len(values) - 2))
+    if slopes:
+        root, lead = math.sqrt(roots[-1]), max(correlations[0], _LEAST_CORRELATION)
+        return correlations * unit * lead * root, errors * lead / root, correlations[0]
     return correlations * unit, errors, correlations[0]
 
 
@@ -92,19 +97,21 @@ class IndexWeights:
         self.free = np.delete(np.arange(len(self.rows)), self.leaders)
         self.scale = panel.scale[self.columns[self.leaders]]  # an index has its leader's units
         self._shape = (len(sizes), panel.size)
+        self._members = [panel.names[column] for column in self.columns]
+        self.labels = [f"{self.names[self.rows[k]]}:{name}" for k, name in enumerate(self._members)]
 
-        means, errors, fits = zip(
-            *(component_weights(training[:, members]) for members in groups), strict=True
-        )
+        def components(slopes: bool) -> Array:
+            """The cells' means and standard errors."""
+            return np.hstack([component_weights(training[:, g], slopes)[:2] for g in groups])
+
         spreads = training.std(axis=0)[self.columns]
         floor = prior.least_sd * spreads[self.leaders][self.rows] / spreads
-        self.means = np.concatenate(means)
-        self.sds = np.maximum(prior.spread * np.concatenate(errors), floor)
-        self._component = self.means.copy(), np.maximum(np.concatenate(errors), floor)
-        if prior.mean is not None:
-            self.means[:] = prior.mean
-        if prior.sd is not None:
-            self.sds[:] = prior.sd
+        means, errors = components(slopes=False)
+        self._component = means, np.maximum(errors, floor)
+        means, errors = components(prior.mean == "slopes")
+        self.means = self._as_given("mean", None if prior.mean == "slopes" else prior.mean, means)
+        self.sds = self._as_given("sd", prior.sd, np.maximum(prior.spread * errors, floor))
+        fits = [component_weights(training[:, members])[2] for members in groups]
         self.means[self.leaders], self.sds[self.leaders] = 1.0, 0.0
         self.notices = [
             f"'{blocks[name][0]}' hardly moves with the other members of '{name}' (correlation "
@@ -113,6 +120,25 @@ class IndexWeights:
             for name, fit in zip(self.names, fits, strict=True)
             if fit < _WEAK_CORRELATION
         ]
+
+    def _as_given(self, key: str, given: float | dict[str, float] | None, cells: Array) -> Array:
+        """`cells`, with what the spec sets: for all, by member, or last by `index:member`."""
+        if not isinstance(given, dict):
+            return cells if given is None else np.full(len(cells), given)
+        for name in sorted(given, key=lambda name: name in self.labels):
+            named = [k for k in range(len(cells)) if name in (self._members[k], self.labels[k])]
+            if not named:
+                raise InputError(
+                    f"`priors.weights.{key}` names '{name}', which is in no index. "
+                    f"{suggestion(name, [*dict.fromkeys(self._members), *self.labels])}"
+                )
+            if named[0] in self.leaders:
+                raise InputError(
+                    f"`priors.weights.{key}` names '{name}', whose weight is one, as the first "
+                    "member of its index. Leave it out, or list another member first."
+                )
+            cells[named] = given[name]
+        return cells
 
     def matrix(self, cells: Array) -> Array:
         weights = np.zeros(self._shape)

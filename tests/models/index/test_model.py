@@ -137,6 +137,33 @@ def test_the_weights_prior_comes_from_regressions_of_the_scaled_component():
         assert error == pytest.approx(np.sqrt(squares / 78 / (column @ column)))
 
 
+def test_the_thesis_prior_is_the_regressions_of_the_unit_length_component():
+    scores = (simulated(80) - simulated(80).mean(axis=0)) / simulated(80).std(axis=0)
+    direction = np.linalg.svd(scores)[2][0]
+    component = scores @ direction * np.sign(direction[0])
+    priors = {"weights": {"mean": "slopes", "least_sd": 0}}
+    part = make_model("mai", simulated(80), standardize=True, priors=priors).mean.weights
+    for k in (1, 2, 3):
+        slope, squares = np.linalg.lstsq(scores[:, [k]], component)[:2]
+        expected = [slope[0], np.sqrt(squares[0] / 78 / 80)]
+        np.testing.assert_allclose([part.means[k], part.sds[k]], expected, rtol=1e-5)
+
+
+def test_each_weight_may_have_a_prior_of_its_own():
+    blocks = {"x": ["a", "c", "d"], "y": ["b", "c", "d"]}
+
+    def weights(**prior):
+        model = make_model("mai", simulated(80), blocks=blocks, priors={"weights": prior})
+        return model.mean.weights
+
+    usual, chosen = weights(), weights(mean={"y:c": 2, "c": -1}, sd={"x:d": 0.001})
+    np.testing.assert_allclose(chosen.means, [1, -1, usual.means[2], 1, 2, usual.means[5]])
+    np.testing.assert_allclose(chosen.sds, [*usual.sds[:2], 0.001, *usual.sds[3:]])
+    for name, message in (("a", "whose weight is one"), ("y:a", "is in no index")):
+        with pytest.raises(InputError, match=message):
+            weights(mean={name: 0.5})
+
+
 def test_members_that_move_as_one_still_leave_their_weights_to_the_data():
     values = (noise(80, 1) + 0.01 * noise(80, 2, seed=1)) * [1, 10]
     assert make_model("mai", values).mean.weights.sds[1] == pytest.approx(0.025, rel=0.01)
