@@ -61,7 +61,7 @@ def make_case(number: int) -> Case:
         "data": {"source": "given apart", "frequency": frequency},
         "variables": variables,
         "lags": pick([1, 2] if drifts else _LAGS[frequency]),
-        "errors": "normal" if drifts else errors,
+        "errors": errors,
         "sampler": {"seed": number},
     }
     if not drifts:

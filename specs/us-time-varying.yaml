@@ -12,7 +12,6 @@ data:
   source: builtin:fred-md
   frequency: quarterly       # months are averaged
   start: 1960Q1
-  end: 2025Q3
 
 variables:                   # the order matters: a shock moves only the later ones at once
   inflation: {column: PCEPI, transform: yoy}
@@ -20,6 +19,8 @@ variables:                   # the order matters: a shock moves only the later o
   rate: {column: TB3MS, transform: level}
 
 lags: 2
+
+errors: outliers             # so that 2020 does not widen the bands for years; or normal, student-t
 
 priors:
   coefficients: {drift: 0.01}    # raise it to let the coefficients move more

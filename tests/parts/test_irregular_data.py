@@ -8,7 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from svcli.data.sample import Sample
-from svcli.errors import InputError
 from svcli.models.registry import build_model, validate_spec
 from svcli.numerics.random.seeding import make_generator
 from svcli.parts.observation import latent_cells as gaps
@@ -179,12 +178,3 @@ def test_an_exogenous_effect_is_recovered_in_its_own_units():
     model = make_model("oi-var-sv", values, standardize=True, exogenous=regressor)
     effects = model.parameters()["coefficients"].read(posterior(model, 100, 100)).mean(axis=0)
     np.testing.assert_allclose(effects.reshape(2, -1)[:, -1], [0.2, 0.0], atol=0.04)
-
-
-def test_drifting_coefficients_refuse_fat_tails_and_gaps_in_their_training_rows():
-    values = simulated(70)
-    with pytest.raises(InputError, match=r"tvp-var-sv .* no `errors: outliers`"):
-        make_model("tvp-var-sv", values, errors="outliers")
-    values[20, 0] = np.nan
-    with pytest.raises(InputError, match=r"tvp-var .* no missing cells .* its prior: 1961-09"):
-        make_model("tvp-var", values)

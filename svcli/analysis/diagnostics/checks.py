@@ -24,7 +24,6 @@ from svcli.models.core.findings import HasFindings
 from svcli.models.core.model import Model
 from svcli.numerics.linalg.stability import growth_rate
 from svcli.parts.draws import Draws
-from svcli.parts.mean.constant import ConstantMean
 from svcli.parts.volatility.fat_tails import SCALES, SMALLEST_OUTLIER
 from svcli.runs.run import Run
 
@@ -60,8 +59,6 @@ class Check:
 
 
 def _for_tails(model: Model, shock: str) -> str:
-    if not isinstance(model.mean, ConstantMean):
-        return "End the sample before such dates, or use cvar-sv with `errors: outliers`."
     if shock not in model.covariance.volatility.panel.names:
         return "No law of `errors` reaches that shock: give such dates `dummies`."
     if model.tails and model.tails.shared:

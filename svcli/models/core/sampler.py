@@ -17,7 +17,6 @@ from svcli.parts.covariance.base import Covariance
 from svcli.parts.covariance.row_matching import REFERENCE
 from svcli.parts.draws import ALL
 from svcli.parts.mean.base import Mean
-from svcli.parts.mean.constant import ConstantMean
 from svcli.parts.observation.constraints import known_levels
 from svcli.parts.observation.latent_cells import Equations, LatentCells
 from svcli.parts.panel import Panel
@@ -85,11 +84,6 @@ class Sampler(ABC):
 
     def _observe(self) -> None:
         panel = self.panel
-        if self.tails and not isinstance(self.mean, ConstantMean):
-            raise InputError(
-                f"{self.spec.model.type} has drifting coefficients, and takes no "
-                f"`errors: {self.spec.errors.type}`."
-            )
         if panel.missing.any():
             self.gaps = LatentCells(panel, self.sample, known_levels(panel, self.sample))
             self.notices.append(self.gaps.notice())

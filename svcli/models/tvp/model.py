@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from svcli.data.dates import format_dates
-from svcli.errors import InputError, listing
+from svcli.errors import InputError
 from svcli.models.core.citations import CORSELLO, DE_WIND_GAMBETTI, PRIMICERI
 from svcli.models.core.model import Model
 from svcli.models.tvp.drifting_mean import DriftingMean, DriftingMeanPrior
@@ -18,7 +18,8 @@ from svcli.parts.covariance.wishart import (
     CovariancePrior,
     WishartImpact,
 )
-from svcli.parts.training import USUAL_ROWS, Training, estimate
+from svcli.parts.mean.lag_design import regressor_labels
+from svcli.parts.training import USUAL_ROWS, Training, complete_rows, estimate
 from svcli.parts.volatility.base import UnitVolatility
 from svcli.parts.volatility.random_walk import WalkVolatility, WalkVolatilityPrior
 from svcli.spec.schema import ModelChoice, Spec
@@ -85,25 +86,24 @@ class _DriftingVar(Model):
 
     def _assemble_mean(self) -> Training:
         panel, choice = self.panel, self.spec.model
-        if panel.exogenous_names:
-            raise InputError(
-                f"{choice.type} takes no exogenous regressors or dummies: remove "
-                f"{listing(panel.exogenous_names)}, or use cvar-sv, which does."
-            )
-        if (count := panel.size * (1 + panel.size * panel.lags)) > _MOST_COEFFICIENTS:
+        prior, width = self.spec.priors.coefficients, len(regressor_labels(panel))
+        if (count := panel.size * width) > _MOST_COEFFICIENTS:
             raise InputError(
                 f"{choice.type} would have {count:,} drifting coefficients; the most is "
                 f"{_MOST_COEFFICIENTS:,}. Use fewer variables or lags, or cvar-sv."
             )
         if choice.subspace == "estimated" and not any(choice.rank.model_dump().values()):
             raise InputError("`subspace: estimated` needs a `rank`, such as {coefficients: 4}.")
-        if (rows := panel.missing[: panel.first if choice.training else None].any(axis=1)).any():
-            raise InputError(
-                f"{choice.type} takes no missing cells in the rows that set its prior: "
-                f"{listing(format_dates(self.sample.dates[np.flatnonzero(rows)]))}. Choose "
-                "`data.start` and `training` around them."
+        variance = prior.exogenous_variance / prior.initial_variance
+        training = estimate(panel, panel.lags, choice.training, variance)
+        if choice.training and panel.missing[: panel.first].any():
+            first, last = format_dates(
+                self.sample.dates[complete_rows(panel, panel.lags, choice.training)[[0, -1]]]
             )
-        training = estimate(panel, panel.lags, choice.training)
+            self.notices.append(
+                f"The training sample has missing cells, so the prior rests on {training.rows} "
+                f"complete rows, from {first} to {last}."
+            )
         if training.regularized:
             self.notices.append(
                 f"The training sample is too weak for least squares ({training.regularized}), so "
@@ -111,7 +111,7 @@ class _DriftingVar(Model):
             )
         try:
             self.mean = DriftingMean(
-                panel, self.spec.priors.coefficients, training,
+                panel, prior, training, self.spec.dummies,
                 choice.rank.coefficients, choice.subspace, choice.states,
             )  # fmt: skip
         except np.linalg.LinAlgError:

@@ -3,9 +3,12 @@
 import numpy as np
 import pytest
 
+from svcli.models.tvp import drifting_mean
 from svcli.parts.covariance import wishart as constant_covariance
 from svcli.parts.drift import regression as drift_regression
+from svcli.parts.observation import latent_cells
 from svcli.parts.volatility import random_walk as walk_volatility
+from svcli.parts.whitening import Whitening
 from tests.building import make_model, noise
 from tests.joint_distribution import assert_right, assert_wrong
 
@@ -15,6 +18,8 @@ IMPACT = {"drift": 1.5, "degrees": 4, **LAW}
 VOLATILITY = {"drift": 0.4, "degrees": 5, "initial_variance": 0.5, "floor": 0.05, **LAW}
 CONSTANT = {"own": 0.1, "other": 0.05, "intercept_variance": 0.5}
 RANKS = {"coefficients": 2, "impact": 2, "volatility": 2}
+OUTLIERS = {"type": "outliers", "probability": 0.2, "weight": 10, "largest": 10}
+STUDENT = {"type": "student-t", "rate": 0.5}
 SHORT = {"chains": 70, "length": 12, "reference": 700}
 
 
@@ -54,15 +59,74 @@ def test_the_sweep_keeps_the_joint_distribution(name):
     assert_right(MODELS[name](), **SHORT)
 
 
-def gapped():
-    values = noise(22, 2)
-    values[[17, 18, 21], [0, 0, 1]] = np.nan
-    model = {"type": "tvp-var", "training": 15}
-    return make_model(model, values, priors={"coefficients": COEFFICIENTS | {"drift": 1.0}})
+def irregular(kind, errors="normal", gaps=False, dummy=False, **options):
+    """Two series. With `dummy`, also an exogenous series and a step."""
+    values, keys = noise(22, 2), {}
+    if gaps:
+        values[[5, 15, 17, 18, 19, 19, 20, 20, 21], [1, 1, 0, 0, 0, 1, 0, 1, 1]] = np.nan
+    if dummy:
+        exogenous = np.column_stack([noise(22, 1, seed=1), np.arange(22) > 18])
+        keys = {"exogenous": exogenous, "dummies": {"x2": "1961-08..1961-10"}}
+    priors = {"coefficients": COEFFICIENTS | {"drift": 1.5, "exogenous_variance": 0.5}}
+    priors |= {"impact": IMPACT, "volatility": VOLATILITY} if kind == "tvp-var-sv" else {}
+    model = {"type": kind, "training": 15, **options}
+    return make_model(model, values, errors=errors, priors=priors, **keys)
 
 
-def test_it_does_so_with_missing_cells_under_drifting_coefficients():
-    assert_right(gapped(), **SHORT)
+def cells_last(model):
+    """Coefficients that are drawn after wrong cells would bend to fit them, and hide the fault."""
+    model.sweep.append(model.sweep.pop(0))
+    return model
+
+
+IRREGULAR = {
+    "gaps": lambda: cells_last(irregular("tvp-var", gaps=True)),
+    "outliers": lambda: irregular("tvp-var-sv", OUTLIERS),
+    "regressors": lambda: irregular("tvp-var", dummy=True),
+    "all, student": lambda: irregular("tvp-var-sv", STUDENT, gaps=True, dummy=True),
+    "all, estimated subspace": lambda: irregular(
+        "tvp-var", OUTLIERS, True, True, rank={"coefficients": 2}, subspace="estimated"
+    ),
+}
+
+
+@pytest.mark.parametrize("name", IRREGULAR)
+def test_it_does_so_with_gaps_fat_tails_and_regressors(name):
+    assert_right(IRREGULAR[name](), **SHORT)
+
+
+def test_it_fails_if_missing_cells_meet_the_first_dates_coefficients(monkeypatch):
+    exact = latent_cells.add_equations
+    monkeypatch.setattr(
+        latent_cells,
+        "add_equations",
+        lambda dates, variables, slopes, *rest: exact(dates, variables, slopes[:1], *rest),
+    )
+    assert_wrong(IRREGULAR["gaps"](), length=12, reference=400)
+
+
+def test_it_fails_if_the_coefficients_ignore_the_scales(monkeypatch):
+    model = IRREGULAR["outliers"]()
+
+    def draw_coefficients(state, rng):
+        impact, precision = model.covariance.whitening(state)
+        given = Whitening(impact, precision * state[model.tails].squared_scales)
+        rates = model.mean.draw(state[model.mean], state.residuals, given, 0.0, rng)
+        model.refresh(state)
+        return rates
+
+    monkeypatch.setattr(model, "draw_coefficients", draw_coefficients)
+    assert_wrong(model, length=12, reference=400)
+
+
+def test_it_fails_if_the_coefficients_ignore_the_regressors(monkeypatch):
+    exact = drifting_mean.whitened_var
+
+    def wrong(impact, precision, regressors, values):
+        return exact(impact, precision, regressors * [1, 1, 1, 0, 0], values)
+
+    monkeypatch.setattr(drifting_mean, "whitened_var", wrong)
+    assert_wrong(IRREGULAR["regressors"](), length=12, reference=400)
 
 
 def flat(values):

@@ -137,6 +137,55 @@ def test_a_long_training_sample_gives_least_squares():
     np.testing.assert_allclose([*impact[2, :2], variances[2]], [*-slopes, squares[0] / 40])
 
 
+@pytest.mark.parametrize("missing", [slice(20, 21), slice(0, 60)])
+def test_the_prior_rests_on_complete_rows(missing):
+    values = noise(100, 2)
+    values[missing, 0] = np.nan
+    model = make_model("tvp-var", values)
+    rows = np.r_[1:20, 22:41] if missing.start else np.r_[61:81]
+    design = np.column_stack([np.ones(len(rows)), values[rows - 1]])
+    expected = np.linalg.lstsq(design, values[rows])[0].T.ravel()
+    np.testing.assert_allclose(model.mean.drift.blocks[0].mean, expected)
+    assert f"{len(rows)} complete rows" in model.notices[0]
+
+
+@pytest.mark.parametrize("options", KINDS[:2] + KINDS[3:])
+def test_an_exogenous_effect_drifts_and_a_dummys_does_not(options):
+    series, step = 20.0 * noise(403, 1, seed=1)[:, 0] + 7.0, 1.0 * (np.arange(403) >= 395)
+    effect = np.linspace(0.05, 0.25, 403)
+    values = (noise(403, 2) + np.outer(effect * series + 10.0 * step, [1, 0]))[:400]
+    law = {"drift": 0.3, "persistence_mean": 0.99, "persistence_sd": 0.01}
+    model = make_model(
+        {"type": "tvp-var-sv", **options}, values, standardize=True, dummies={"x2": "1992-12"},
+        exogenous=np.column_stack([series, step]), priors={"coefficients": law},
+    )  # fmt: skip
+    draws = posterior(model, 150, 150)
+    assert error(mean_path(model, draws, "coefficients", "a:x1"), effect[:400]) < 0.4
+    shift = mean_path(model, draws, "coefficients", "a:x2")
+    assert shift.mean() == pytest.approx(10.0, abs=2.5) and np.ptp(shift) < 1e-3
+    future = model.panel.in_own_units(model.future(draws, 3, np.random.default_rng(0)).paths())
+    np.testing.assert_allclose(future.mean(axis=0)[:, 0], (effect * series + 10)[400:], atol=2.0)
+
+
+def test_a_dummy_leaves_the_prior_of_the_drift_as_it_was():
+    values, pulse = noise(80, 2), 1.0 * (np.arange(80) == 70)[:, None]
+    plain = make_model("tvp-var", values).mean.drift.blocks[0]
+    model = make_model("tvp-var", values, exogenous=pulse, dummies={"x1": "1965-11"})
+    np.testing.assert_allclose(model.mean.drift.blocks[0].scale_root, plain.scale_root, atol=1e-10)
+
+
+@pytest.mark.parametrize("name", ["tvp-var", "tvp-var-sv"])
+def test_an_outlier_bends_neither_the_coefficients_nor_the_variances(name):
+    shocks = np.zeros((200, 2))
+    shocks[[180, 181], 0] = np.log(25.0)
+    values = drifting_data(200, np.full(200, 0.7), 0.0, shocks)
+    model = make_model(name, values, standardize=True, errors="outliers")
+    draws = posterior(model, 200, 100)
+    assert mean_path(model, draws, "error_scale", model.tails.labels[0])[[139, 140]].max() > 5
+    assert mean_path(model, draws, "sd", "a")[-15:].mean() == pytest.approx(1.0, rel=0.25)
+    assert mean_path(model, draws, "coefficients", "a:a.l1")[-1] == pytest.approx(0.7, abs=0.1)
+
+
 def log_levels():
     return 9.0 + np.cumsum(0.008 + 0.005 * noise(90, 3) + 0.005 * noise(90, 1, 1), axis=0)
 
@@ -171,7 +220,6 @@ def test_one_variable_is_enough(options):
         ({"rank": {"impact": 4}}, {}, "impact states is 4, but there are 3"),
         ({"subspace": "estimated"}, {}, "needs a `rank`"),
         ({"training": 500}, {}, "needs at least 505"),
-        ({}, {"exogenous": noise(450, 1, 1)}, "tvp-var-sv takes no exogenous"),
         ({"type": "tvp-var", "rank": {"impact": 1}}, {}, "unknown key"),
     ],
 )
