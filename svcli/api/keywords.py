@@ -9,11 +9,12 @@ from typing import Any
 
 SWITCHES = {
     "by_origin", "by_shock", "cold", "convergence", "cumulate", "force", "kernel", "levels", "list",
-    "only_horizon", "partial", "paths", "prior", "resume", "shares",
+    "only_horizon", "overall", "partial", "paths", "prior", "residuals", "resume", "shares",
+    "within_common",
 }  # fmt: skip
 METHODS = {
-    "classify", "decompose", "diagnose", "fevd", "forecast", "impute", "irf", "outliers", "summary",
-    "vol",
+    "classify", "decompose", "diagnose", "fevd", "fitted", "forecast", "impute", "irf", "outliers",
+    "roots", "summary", "vol",
 }  # fmt: skip
 RENAMED = {"--set": "overrides", "-o": "output"}
 
@@ -21,7 +22,8 @@ _END = r"(?=[.,:;)`]*(?:\s|$))"
 _FLAG = re.compile(rf"(?:--[a-z]+(?:-[a-z]+)*|-o){_END}")
 # What may follow a flag as its value, besides the one that the caller gave.
 _VALUE = re.compile(
-    rf" (\d\S*?|[\w.]+=\S+?|FILE|cholesky|heteroskedasticity|history|levels|unit|volatility){_END}"
+    r" (\d\S*?|[\w.]+=\S+?|FILE|cholesky|heteroskedasticity|history|levels|sd|series|unit"
+    rf"|volatility){_END}"
 )
 _COMMAND = re.compile(r"`svcli ([a-z]+) ?")
 _QUOTED = re.compile(r"'[^'\n]*'(?!\w)")

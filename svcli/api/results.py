@@ -10,14 +10,19 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from svcli.analysis import irregular
+from svcli.analysis import irregular, persistence
 from svcli.analysis.bands import QUANTILES, EachDraw, Statistics
 from svcli.analysis.classification import classification
 from svcli.analysis.diagnostics.checks import check_run
 from svcli.analysis.diagnostics.convergence import verdict
+from svcli.analysis.fitted import fitted_values
 from svcli.analysis.forecasting.forecast import Forecast
 from svcli.analysis.structural.cautions import warn_of_components
-from svcli.analysis.structural.decomposition import choose_components, decomposition
+from svcli.analysis.structural.decomposition import (
+    choose_components,
+    common_components,
+    decomposition,
+)
 from svcli.analysis.structural.responses import (
     ResponseSelection,
     impulse_responses,
@@ -157,6 +162,34 @@ class Results:
             return delivery.send(table, None if by_draw else draw)
 
     @public
+    def fitted(
+        self, *, variable: Names = (), residuals: bool = False, quantiles: Percentages = QUANTILES,
+        by_draw: bool = False, output: File | None = None, format: str | None = None,
+        plot: File | None = None, shade: Data = None,
+    ) -> pd.DataFrame:  # fmt: skip
+        """Fitted values by date, or the residuals, beside the data."""
+        delivery = Delivery(output, format, plot, shade)
+        statistics = _statistics(quantiles, by_draw, delivery)
+        with self._open(delivery) as run:
+            table = fitted_values(run, as_names(variable, run.sample.names), residuals, statistics)
+        draw = partial(figures.fitted, figures.units(run), residuals)
+        return delivery.send(table, None if by_draw else draw)
+
+    @public
+    def roots(
+        self, what: str = "var", *, series: Names = (), lags: int | None = None,
+        quantiles: Percentages = QUANTILES, by_draw: bool = False, output: File | None = None,
+        format: str | None = None, plot: File | None = None, shade: Data = None,
+    ) -> pd.DataFrame:  # fmt: skip
+        """The largest autoregressive root of the model, or of each series and its parts."""
+        delivery = Delivery(output, format, plot, shade)
+        statistics = _statistics(quantiles, by_draw, delivery)
+        with self._open(delivery) as run:
+            names = as_names(series, run.sample.names)
+            table = persistence.roots(run, what, names, lags, statistics)
+        return delivery.send(table, None if by_draw else figures.roots)
+
+    @public
     def classify(
         self, *, variable: Names = (), output: File | None = None, format: str | None = None,
         plot: File | None = None, shade: Data = None,
@@ -259,6 +292,7 @@ class Results:
     @public
     def decompose(
         self, what: str = "volatility", *, shares: bool = False, by_shock: bool = False,
+        within_common: bool = False, overall: bool = False, scale: str = "variance",
         method: str | None = None, variable: Names = (), identify: str | None = None,
         order: Names = (), restrictions: RestrictionsLike = None,
         quantiles: Percentages = QUANTILES, by_draw: bool = False, output: File | None = None,
@@ -269,14 +303,18 @@ class Results:
         statistics = _statistics(quantiles, by_draw, delivery, restrictions is not None)
         with self._open(delivery) as run:
             shocks = _shocks(run, identify, order, restrictions, delivery)
-            components = choose_components(what, shocks, by_shock, method)
+            choose = common_components if within_common else choose_components
+            components, shares = choose(what, shocks, by_shock, method), shares or within_common
             names = as_names(variable, run.sample.names)
-            table = shocks.noted(decomposition(run, components, names, shares, statistics))
+            table = decomposition(run, components, names, shares, statistics, scale, overall)
+            table = shocks.noted(table)
             warn_of_components(run, shocks, what, components)
             by = describe_components(run, shocks, what, components)
         kind = "history" if what == "levels" and not shares else what  # drawn without the baseline
 
         def draw(table: pd.DataFrame, shade: "pd.Series[float] | None") -> "Figure":
+            if overall or within_common or scale == "sd":
+                return figures.ratios(table, what, scale, within_common, by, shade)
             return figures.components(run, table, kind, shares, by, shade)
 
         return delivery.send(table, None if by_draw else draw)

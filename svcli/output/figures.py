@@ -173,6 +173,56 @@ def components(
     )  # fmt: skip
 
 
+def ratios(
+    table: pd.DataFrame, what: str, scale: str, within_common: bool, shocks: str | None,
+    shade: pd.Series | None = None,
+) -> "Figure":  # fmt: skip
+    """Shares for all dates, or of the common part; or ratios of sds, which do not add up."""
+    whole = "residual variance" if what == "volatility" else "variance over time"
+    whole = "deviation" if what != "volatility" and "date" in table else whole
+    title = f"Shares of the {'common ' * within_common}{whole}"
+    if scale == "sd":
+        title = f"Standard deviations, over {'the common part' if within_common else 'the total'}'s"
+    subtitle = shocks and about([shocks])
+    if "date" not in table:
+        return plots.bar_plot(
+            table, "variable", "mean", "component", title=title, subtitle=subtitle
+        )
+    if scale == "sd":
+        return plots.band_panels(
+            table, "date", "variable", "component", limits=(0, 1), title=title, subtitle=subtitle,
+            shade=shade,
+        )  # fmt: skip
+    return plots.stacked_panels(
+        table, "date", "variable", "component", title=title, subtitle=subtitle, shade=shade
+    )
+
+
+def fitted(
+    units: dict[str, str], residuals: bool, table: pd.DataFrame, shade: pd.Series | None = None
+) -> "Figure":
+    if residuals:
+        return plots.band_panels(
+            table, "date", "variable", zero=True, title="Residuals", units=units, shade=shade
+        )
+    data = table.assign(**dict.fromkeys(table.select_dtypes("float"), table["actual"]))
+    both = pd.concat([data.assign(line="data"), table.assign(line="fitted")])
+    return plots.band_panels(
+        both, "date", "variable", "line", title="Fitted values", units=units, shade=shade
+    )
+
+
+def roots(table: pd.DataFrame, shade: pd.Series | None = None) -> "Figure":
+    title = "Modulus of the largest autoregressive root"
+    if "series" in table:
+        label = "series" if table["component"].nunique() == 1 else "part"
+        table = table.assign(part=_joined(table, ["series", "component"], ": "))
+        return plots.interval_plot(table, label, title=title)
+    if len(table) == 1:
+        return plots.interval_plot(table, "date", title=title)
+    return plots.band_panels(table, "date", None, title=title, shade=shade)
+
+
 def orderings(table: pd.DataFrame) -> "Figure":
     title = "Median change of the residual variances, percent"
     return plots.bar_plot(table, "variable", "median_change", "refit", title=title)

@@ -1,6 +1,7 @@
 """Each variable, or its variance, as a sum of components by date."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,13 +9,15 @@ import pandas as pd
 from svcli.analysis.bands import QUANTILES, Statistics, band_table, precision_for, select
 from svcli.analysis.structural.shocks import Shocks
 from svcli.arrays import Array
-from svcli.errors import InputError
+from svcli.errors import InputError, listing
 from svcli.models.core.system import propagate
 from svcli.models.core.views import Components
 from svcli.parts.draws import Draws
 from svcli.runs.run import Run
 
 _KINDS = ("volatility", "levels", "history")
+_SCALES = ("variance", "sd")
+_NOT_COMMON = ("idiosyncratic", "baseline")
 
 
 class Accumulated(Components):
@@ -65,29 +68,60 @@ def choose_components(what: str, shocks: Shocks, by_shock: bool, method: str | N
     return shocks.model.volatility_components(by_shock)
 
 
+def common_components(what: str, shocks: Shocks, by_shock: bool, method: str | None) -> Components:
+    """The parts of the common component. An index model's are its shocks."""
+    model = shocks.model
+    whole = choose_components(what, shocks, by_shock, method)
+    if what == "volatility" and "indexes" in model.schemes:
+        whole = model.volatility_components(True)
+    kept = [k for k, label in enumerate(whole.labels) if label not in _NOT_COMMON]
+    if _NOT_COMMON[0] not in whole.labels or len(kept) < 2:
+        raise InputError(
+            "--within-common needs an idiosyncratic component and two or more common ones, and "
+            f"this has {listing(whole.labels)}. Use --shares."
+        )
+    labels = [whole.labels[k] for k in kept]
+    return replace(whole, labels=labels, read=lambda draws: whole.read(draws)[..., kept])
+
+
+def _as_shares(parts: Array) -> Array:
+    """Of their absolute values, along the last axis. Parts that are all zero count alike."""
+    sizes = np.abs(parts) + np.finfo(parts.dtype).tiny
+    return np.asarray(sizes / sizes.sum(axis=-1, keepdims=True))
+
+
 def decomposition(
     run: Run,
     components: Components,
     variables: Sequence[str] = (),
     shares: bool = False,
     quantiles: Statistics = QUANTILES,
+    scale: str = "variance",
+    overall: bool = False,
 ) -> pd.DataFrame:
     """Columns `date variable component` and the bands. Means add up; quantiles do not.
 
-    A share is a component's absolute value over the sum of them all.
+    A share is a component's absolute value over the sum of them all. `overall` gives one for all
+    dates: of the average variances, or of the variances over time of the parts of the data. On
+    the `scale` of an sd, each share of a variance becomes its square root.
     """
-    panel = run.model.panel
-    rows = select(variables, panel.names, "variable")
+    panel, of_data = run.model.panel, isinstance(components, Accumulated)
+    rows, rooted = select(variables, panel.names, "variable"), scale == "sd"
+    if scale not in _SCALES:
+        raise InputError(f"--scale {scale}: choose from {', '.join(_SCALES)}.")
+    if rooted and of_data and not overall:
+        raise InputError("--scale sd splits a variance. Add --overall, or use --what volatility.")
 
     @np.errstate(over="ignore", invalid="ignore")
     def compute(draws: Draws) -> Array:
         parts = components.read(draws)[:, :, rows if variables else slice(None)]
-        return np.abs(parts) / np.abs(parts).sum(axis=-1, keepdims=True) if shares else parts
+        if overall:
+            parts = parts.var(axis=1, dtype=float) if of_data else parts.mean(axis=1)
+        if rooted:
+            return np.sqrt(_as_shares(parts))
+        return _as_shares(parts) if shares or overall else parts
 
-    axes = {
-        "date": panel.dates,
-        "variable": [panel.names[i] for i in rows],
-        "component": components.labels,
-    }
-    parts = len(components.labels) if isinstance(components, Accumulated) else 0
+    axes = {} if overall else {"date": panel.dates}
+    axes |= {"variable": [panel.names[i] for i in rows], "component": list(components.labels)}
+    parts = len(components.labels) if of_data and not overall else 0
     return band_table(run, axes, compute, quantiles, 2 * panel.periods * panel.size**2, parts=parts)
