@@ -115,17 +115,17 @@ def as_percentages(value: Percentages, flag: str = "--quantiles") -> tuple[float
     return tuple(map(float, numbers))
 
 
-def as_horizons(value: Horizons) -> tuple[int, ...]:
+def as_horizons(value: Horizons, least: int = 1) -> tuple[int, ...]:
     """Numbers, or a text of numbers and ranges, as in 1..4,8."""
     text = _shown(value, several(value))
     horizons: list[int] = []
     for part in text.split(","):
         match = re.fullmatch(r"([0-9]{1,9})(?:(?:\.\.|-)([0-9]{1,9}))?", part.strip())
-        first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
-        if not 1 <= first <= last <= limits.MAX_HORIZON:
+        first, last = (int(match[1]), int(match[2] or match[1])) if match else (-1, -1)
+        if not least <= first <= last <= limits.MAX_HORIZON:
             raise InputError(
-                f"--horizons {text}: give whole numbers from 1 to {limits.MAX_HORIZON:,}, as in "
-                "1,6,12 or 1..4."
+                f"--horizons {text}: give whole numbers from {least} to {limits.MAX_HORIZON:,}, as "
+                "in 1,6,12 or 1..4."
             )
         horizons += range(first, last + 1)
     return tuple(horizons)

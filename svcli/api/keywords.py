@@ -8,9 +8,9 @@ from pathlib import PurePath
 from typing import Any
 
 SWITCHES = {
-    "by_origin", "by_shock", "cold", "convergence", "cumulate", "force", "kernel", "levels", "list",
-    "only_horizon", "overall", "partial", "paths", "prior", "residuals", "resume", "shares",
-    "within_common",
+    "by_origin", "by_shock", "cold", "convergence", "cumulate", "density", "force", "kernel",
+    "levels", "list", "only_horizon", "overall", "partial", "paths", "prior", "residuals", "resume",
+    "shares", "within_common",
 }  # fmt: skip
 METHODS = {
     "classify", "decompose", "diagnose", "fevd", "fitted", "forecast", "impute", "irf", "outliers",

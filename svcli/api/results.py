@@ -25,6 +25,7 @@ from svcli.analysis.structural.decomposition import (
 )
 from svcli.analysis.structural.responses import (
     ResponseSelection,
+    impulse_densities,
     impulse_responses,
     variance_shares,
 )
@@ -32,7 +33,17 @@ from svcli.analysis.structural.restrictions import choose_shocks
 from svcli.analysis.structural.shocks import Shocks, describe_components
 from svcli.analysis.summary import parameter_draws, summary
 from svcli.analysis.volatility import volatility
-from svcli.api.arguments import File, Names, Percentages, as_names, as_path, as_percentages, several
+from svcli.api.arguments import (
+    File,
+    Horizons,
+    Names,
+    Percentages,
+    as_horizons,
+    as_names,
+    as_path,
+    as_percentages,
+    several,
+)
 from svcli.api.audience import announcing_compilation, keep_verbatim, public
 from svcli.api.delivery import Delivery
 from svcli.api.inputs import Data, RestrictionsLike, as_restrictions, source_files
@@ -43,6 +54,8 @@ from svcli.runs.run import Run
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_HORIZON = 24
 
 
 def _statistics(
@@ -63,11 +76,17 @@ def _shocks(
 
 def _selection(
     run: Run, horizon: int, shock: Names, response: Names, date: Names, only_horizon: bool,
-    cumulate: bool, summed: Names, statistics: Statistics,
+    cumulate: bool, summed: Names, statistics: Statistics, horizons: Horizons | None,
 ) -> ResponseSelection:  # fmt: skip
     names = partial(as_names, known=run.sample.names)
     chosen = names(shock), names(response), names(date)
-    return ResponseSelection(horizon, *chosen, only_horizon, cumulate, names(summed), statistics)
+    steps = [] if horizons is None else sorted(set(as_horizons(horizons, least=0)))
+    if steps and (only_horizon or horizon not in (_HORIZON, steps[-1])):
+        raise InputError("--horizons names every horizon. Leave out --horizon and --only-horizon.")
+    last = steps[-1] if steps else horizon
+    return ResponseSelection(
+        last, *chosen, only_horizon, cumulate, names(summed), statistics, steps
+    )
 
 
 @dataclass(frozen=True)
@@ -225,8 +244,9 @@ class Results:
 
     @public
     def irf(
-        self, horizon: int = 24, *, shock: Names = (), response: Names = (), date: Names = (),
-        size: str = "sd", cumulate: bool = False, sum: Names = (), only_horizon: bool = False,
+        self, horizon: int = _HORIZON, *, horizons: Horizons | None = None, shock: Names = (),
+        response: Names = (), date: Names = (), size: str = "sd", cumulate: bool = False,
+        sum: Names = (), only_horizon: bool = False, density: bool = False,
         identify: str | None = None, order: Names = (), restrictions: RestrictionsLike = None,
         overlay: File | Sequence[File] = (), quantiles: Percentages = QUANTILES,
         by_draw: bool = False, output: File | None = None, format: str | None = None,
@@ -235,15 +255,27 @@ class Results:
         """Impulse responses. Those of the runs to `overlay` follow, and a column `run` is added."""
         delivery = Delivery(output, format, plot, shade)
         statistics = _statistics(quantiles, by_draw, delivery, restrictions is not None)
+        if density and statistics != as_percentages(QUANTILES):
+            raise InputError("--density replaces the bands. Leave out --quantiles and `by_draw`.")
+        compute = impulse_densities if density else impulse_responses
         runs, tables, descriptions = [self, *self._others(overlay)], [], []
         units: dict[str, str] = {}
         for each in runs:
             with each._open(delivery) as run:
                 shocks = _shocks(run, identify, order, restrictions, delivery)
                 selection = _selection(
-                    run, horizon, shock, response, date, only_horizon, cumulate, sum, statistics
+                    run,
+                    horizon,
+                    shock,
+                    response,
+                    date,
+                    only_horizon,
+                    cumulate,
+                    sum,
+                    statistics,
+                    horizons,
                 )
-                table = shocks.noted(impulse_responses(run, shocks, selection, size))
+                table = shocks.noted(compute(run, shocks, selection, size))
                 tables.append(table.assign(run=str(each.path)) if len(runs) > 1 else table)
                 descriptions.append(shocks.description)
                 units |= figures.units(run, cumulate)
@@ -267,11 +299,12 @@ class Results:
 
     @public
     def fevd(
-        self, horizon: int = 24, *, shock: Names = (), response: Names = (), date: Names = (),
-        cumulate: bool = False, sum: Names = (), only_horizon: bool = False,
-        identify: str | None = None, order: Names = (), restrictions: RestrictionsLike = None,
-        quantiles: Percentages = QUANTILES, by_draw: bool = False, output: File | None = None,
-        format: str | None = None, plot: File | None = None, shade: Data = None,
+        self, horizon: int = _HORIZON, *, horizons: Horizons | None = None, shock: Names = (),
+        response: Names = (), date: Names = (), cumulate: bool = False, sum: Names = (),
+        only_horizon: bool = False, identify: str | None = None, order: Names = (),
+        restrictions: RestrictionsLike = None, quantiles: Percentages = QUANTILES,
+        by_draw: bool = False, output: File | None = None, format: str | None = None,
+        plot: File | None = None, shade: Data = None,
     ) -> pd.DataFrame:  # fmt: skip
         """Each shock's share of the forecast error variance."""
         delivery = Delivery(output, format, plot, shade)
@@ -279,7 +312,16 @@ class Results:
         with self._open(delivery) as run:
             shocks = _shocks(run, identify, order, restrictions, delivery)
             selection = _selection(
-                run, horizon, shock, response, date, only_horizon, cumulate, sum, statistics
+                run,
+                horizon,
+                shock,
+                response,
+                date,
+                only_horizon,
+                cumulate,
+                sum,
+                statistics,
+                horizons,
             )
             table = shocks.noted(variance_shares(run, shocks, selection))
             about = figures.about([shocks.description], selection.dates)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from svcli.errors import InputError, listing
 from svcli.output import plots
 
 if TYPE_CHECKING:
@@ -102,6 +103,14 @@ def about(descriptions: Iterable[str], dates: Sequence[str] = ()) -> str:
     return " ".join(sentences)
 
 
+def _skipped(table: pd.DataFrame) -> str:
+    """For a subtitle, if the table's horizons have gaps."""
+    horizons = sorted(table["horizon"].unique())
+    if len(horizons) > horizons[-1] - horizons[0]:
+        return ""
+    return f" Computed only at horizons {listing(map(str, horizons))}."
+
+
 def responses(
     table: pd.DataFrame,
     title: str,
@@ -112,6 +121,15 @@ def responses(
     """By horizon, with a line for each run or date; across many dates, by date."""
     dates = table["date"].nunique()
     lines = [name for name in ("run", "date") if name in table and table[name].nunique() > 1]
+    if "density" in table:
+        if dates > _MOST_LINES:
+            raise InputError(f"A plot of densities shows {_MOST_LINES} dates at most, not {dates}.")
+        return plots.response_density_grid(
+            table.assign(line=_joined(table, lines)) if lines else table, "line" if lines else None,
+            title=title + f", {table['date'].iloc[0]}" * (dates == 1), subtitle=subtitle,
+            units=units,
+        )  # fmt: skip
+    subtitle += _skipped(table)
     if dates > _MOST_LINES and table["horizon"].nunique() == 1:
         title += f", at horizon {table['horizon'].iloc[0]}"
         line = "run" if "run" in lines else None
@@ -146,7 +164,7 @@ def variance_shares(table: pd.DataFrame, subtitle: str, shade: pd.Series | None 
     else:
         title += f", {table['date'].iloc[0]}"
     return plots.stacked_panels(
-        table, x, "response", "shock", title=title, subtitle=subtitle,
+        table, x, "response", "shock", title=title, subtitle=subtitle + _skipped(table),
         shade=shade if x == "date" else None,
     )  # fmt: skip
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from svcli.analysis.densities import density
 from svcli.errors import InputError
 from svcli.output import plots
 from svcli.output.bands import Bands
-from svcli.output.plots.distributions import density
 from svcli.output.plots.scales import Scale
 
 NAMES = ["_z", r"$\nonsense{$"]

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from svcli import limits
-from svcli.analysis.bands import QUANTILES, Statistics, band_table, precision_for, select
+from svcli.analysis.bands import QUANTILES, EachDraw, Statistics, band_table, precision_for, select
+from svcli.analysis.densities import response_densities
 from svcli.analysis.structural.cautions import warn_if_atypical, warn_if_unidentified
 from svcli.analysis.structural.shocks import Shocks
 from svcli.arrays import Array
@@ -32,6 +33,7 @@ class ResponseSelection:
     cumulate: bool = False
     summed: Sequence[str] = ()  # responses to cumulate once, whatever their transform
     quantiles: Statistics = QUANTILES
+    horizons: Sequence[int] = ()  # only these, in order and none past `horizon`
 
 
 def periods_named(run: Run, texts: Sequence[str]) -> dict[str, Array]:
@@ -94,12 +96,13 @@ def _table(
     rows = select(selection.responses, responses, "response")
     times = _cumulations(run, selection, responses)
     first = selection.horizon if selection.only_horizon else 0
+    shown = list(selection.horizons) or slice(first, None)
     precision = precision_for(run.count() * (selection.horizon + 1) * len(responses) * len(columns))
 
     def one(draws: Draws, date: int) -> Array:
         system = shocks.system(draws, np.array([date]))
         system = replace(system, lags=system.lags.astype(precision, copy=False))
-        values = at_date(draws, date, system, columns, times)[:, None, first:]
+        values = at_date(draws, date, system, columns, times)[:, None, shown]
         return values[:, :, :, rows] if selection.responses else values
 
     def average(draws: Draws, dates: Array) -> Array:
@@ -115,7 +118,7 @@ def _table(
         "date": list(periods),
         "shock": [names[i] for i in columns],
         "response": [responses[i] for i in rows],
-        "horizon": range(first, selection.horizon + 1),
+        "horizon": selection.horizons or range(first, selection.horizon + 1),
     }
     working = 2 * (selection.horizon + 2 * run.model.panel.lags) * len(responses) ** 2
     layout = ("date", "horizon", "response", "shock")
@@ -140,6 +143,17 @@ def impulse_responses(
         return _cumulated(responses, times)
 
     return _table(run, shocks, selection, shocks.example.shocks, at_date, size)
+
+
+def impulse_densities(
+    run: Run, shocks: Shocks, selection: ResponseSelection, size: str = "sd"
+) -> pd.DataFrame:
+    """The posterior density of each response, on a grid of its values."""
+    if not (selection.horizons or selection.only_horizon):
+        raise InputError("--density needs the horizons to show. Add --horizons 0,12 or the like.")
+    draws = impulse_responses(run, shocks, replace(selection, quantiles=EachDraw()), size)
+    scales = np.nanstd(run.sample.values, axis=0)
+    return response_densities(draws, dict(zip(run.sample.names, scales, strict=True)))
 
 
 def variance_shares(run: Run, shocks: Shocks, selection: ResponseSelection) -> pd.DataFrame:

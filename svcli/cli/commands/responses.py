@@ -9,6 +9,7 @@ from svcli.cli import console
 from svcli.cli import options as o
 
 Horizon = Annotated[int, Option(help="The last horizon; 0 is the impact.")]
+Horizons = Annotated[str | None, Option(help="Only these horizons, as in 0,12,24 or 1..4.")]
 OnlyHorizon = Annotated[bool, Option("--only-horizon", help="Leave out the earlier horizons.")]
 ShockNames = Annotated[list[str] | None, Option("--shock", help="Only this shock; repeatable.")]
 Responses = Annotated[list[str] | None, Option("--response", help="Only this one; repeatable.")]
@@ -33,6 +34,7 @@ def irf(
         list[str], Argument(metavar="RUN...", help="Run files to overlay, or - for standard input.")
     ],
     horizon: Horizon = 24,
+    horizons: Horizons = None,
     shock: ShockNames = None,
     response: Responses = None,
     date: Dates = None,
@@ -42,6 +44,9 @@ def irf(
     cumulate: Cumulate = False,
     summed: Summed = None,
     only_horizon: OnlyHorizon = False,
+    density: Annotated[
+        bool, Option("--density", help="Each response's density at --horizons, in place of bands.")
+    ] = False,
     identify: o.Identify = None,
     order: o.Order = None,
     restrictions: o.Restrictions = None,
@@ -59,7 +64,7 @@ def irf(
         date=o.listed(date), size=size, cumulate=cumulate, sum=o.listed(summed),
         only_horizon=only_horizon, identify=identify, order=o.listed(order),
         restrictions=restrictions, quantiles=quantiles, output=output, format=format, plot=plot,
-        shade=shade,
+        shade=shade, horizons=horizons, density=density,
     )  # fmt: skip
     console.show(table, output, format, plot)
 
@@ -67,6 +72,7 @@ def irf(
 def fevd(
     run_path: o.RunPath,
     horizon: Horizon = 24,
+    horizons: Horizons = None,
     shock: ShockNames = None,
     response: Responses = None,
     date: Dates = None,
@@ -88,6 +94,6 @@ def fevd(
         horizon, shock=o.listed(shock), response=o.listed(response), date=o.listed(date),
         cumulate=cumulate, sum=o.listed(summed), only_horizon=only_horizon, identify=identify,
         order=o.listed(order), restrictions=restrictions, quantiles=quantiles, output=output,
-        format=format, plot=plot, shade=shade,
+        format=format, plot=plot, shade=shade, horizons=horizons,
     )  # fmt: skip
     console.show(table, output, format, plot)

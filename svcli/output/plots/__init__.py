@@ -5,7 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from svcli.output.plots.categories import bar_plot, interval_plot
-    from svcli.output.plots.distributions import density_panels, histogram_panels, trace_panels
+    from svcli.output.plots.distributions import (
+        density_panels,
+        histogram_panels,
+        response_density_grid,
+        trace_panels,
+    )
     from svcli.output.plots.export import save, to_data_uri
     from svcli.output.plots.grid import band_grid
     from svcli.output.plots.lines import band_panels, fan_chart
@@ -21,6 +26,7 @@ __all__ = [
     "heatmap",
     "histogram_panels",
     "interval_plot",
+    "response_density_grid",
     "save",
     "stacked_panels",
     "to_data_uri",

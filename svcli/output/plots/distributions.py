@@ -1,19 +1,22 @@
 """Draws: their densities, their paths, and histograms of ranks."""
 
+from itertools import product
 from typing import Unpack
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from svcli.analysis.densities import density
 from svcli.arrays import Array
 from svcli.output.plots.frames import labels, numbers, parts
 from svcli.output.plots.scales import POSITION, Scale, positioned
 from svcli.output.plots.sheet import Options, line_keys, small_multiples, unit_of
-from svcli.output.plots.style import INK, pen, plain, styled
+from svcli.output.plots.style import INK, MUTED, pen, plain, styled
 
-_GRID = 256
 _BINS = 10
+_MOST_ACROSS = 6
 
 
 def _known(frame: pd.DataFrame, column: str) -> Array:
@@ -21,20 +24,19 @@ def _known(frame: pd.DataFrame, column: str) -> Array:
     return values[~np.isnan(values)]
 
 
-def density(draws: Array) -> tuple[Array, Array]:
-    """A binned Gaussian kernel estimate with Silverman's bandwidth, far tails left out."""
-    first, lower, upper, last = np.quantile(draws, [0.002, 0.25, 0.75, 0.998])
-    spread = min(draws.std(), (upper - lower) / 1.34) or draws.std()
-    bandwidth = 0.9 * spread * len(draws) ** -0.2
-    low, high = first - 3 * bandwidth, last + 3 * bandwidth
-    # Draws that stop at 0 or at 1, as variances and persistences do, get no mass beyond.
-    floor, ceiling = low < 0 <= draws.min(), draws.max() <= 1 < high
-    counts, edges = np.histogram(draws, _GRID, (0 if floor else low, 1 if ceiling else high))
-    step = edges[1] - edges[0]
-    kernel = np.exp(-0.5 * (np.arange(-_GRID, _GRID + 1) * step / bandwidth) ** 2)
-    padded = np.r_[counts[::-1] * floor, counts, counts[::-1] * ceiling]
-    heights = np.convolve(padded, kernel / kernel.sum(), "valid") / (len(draws) * step)
-    return edges[:-1] + step / 2, heights
+def _draw_density(axes: Axes, x: Array, heights: Array, index: int) -> None:
+    """A lone point is a constant."""
+    style = pen(index)
+    if len(x) == 1:
+        axes.axvline(x[0], **style)
+    else:
+        axes.fill_between(x, heights, facecolor=style["color"], alpha=0.18, linewidth=0)
+        axes.plot(x, heights, **style)
+
+
+def _without_heights(axes: Axes, unit: str) -> None:
+    axes.set(yticks=[], ylim=(0, None), ylabel="", xlabel=plain(unit, 2, 7))
+    axes.spines["left"].set_visible(False)
 
 
 @styled
@@ -47,15 +49,39 @@ def density_panels(
     figure, grid = small_multiples(list(panels), options, None, note, line_keys(lines))
     for axes, (name, rows) in zip(grid, panels.items(), strict=True):
         for label, part in parts(rows, line).items():
-            draws, style = _known(part, "value"), pen(lines.index(label))
+            draws = _known(part, "value")
             if draws.size and np.ptp(draws) <= 1e-10 * np.abs(draws).max():
-                axes.axvline(draws[0], **style)
+                _draw_density(axes, draws[:1], draws[:1], lines.index(label))
             elif draws.size:
-                x, heights = density(draws)
-                axes.fill_between(x, heights, facecolor=style["color"], alpha=0.18, linewidth=0)
-                axes.plot(x, heights, **style)
-        axes.set(yticks=[], ylim=(0, None), ylabel="", xlabel=plain(unit_of(name, options), 2, 7))
-        axes.spines["left"].set_visible(False)
+                _draw_density(axes, *density(draws), lines.index(label))
+        _without_heights(axes, unit_of(name, options))
+    return figure
+
+
+@styled
+def response_density_grid(
+    frame: pd.DataFrame, line: str | None = None, **options: Unpack[Options]
+) -> Figure:
+    """The column `density` against `value`: a block for each shock, with horizons across."""
+    shocks, responses, horizons = (labels(frame, key) for key in ("shock", "response", "horizon"))
+    lines, note = labels(frame, line), "Kernel densities of the draws. Dotted line: zero."
+    figure, grid = small_multiples(
+        [f"{response}, horizon {horizon}" for response, horizon in product(responses, horizons)],
+        options, None, note, line_keys(lines), blocks=[f"Shock: {name}" for name in shocks],
+        columns=len(horizons) if 1 < len(horizons) <= _MOST_ACROSS else None, heights=False,
+    )  # fmt: skip
+    panels = dict(zip(product(shocks, responses, horizons), grid, strict=True))
+    for key, rows in frame.groupby(["shock", "response", "horizon"], observed=True):
+        axes = panels[str(key[0]), str(key[1]), str(key[2])]
+        for label, part in parts(rows, line).items():
+            _draw_density(
+                axes, numbers(part, "value"), numbers(part, "density"), lines.index(label)
+            )
+        limits = axes.get_xlim()
+        axes.axvline(0, color=MUTED, linewidth=0.7, linestyle=":")
+        axes.set_xlim(limits)
+    for (_, response, _), axes in panels.items():
+        _without_heights(axes, unit_of(response, options))
     return figure
 
 

@@ -144,10 +144,13 @@ def small_multiples(
     blocks: Sequence[str] = ("",),
     shade_over: bool = False,
     aside: float = 0,
+    columns: int | None = None,
+    heights: bool = True,
 ) -> tuple[Figure, list[Axes]]:
     """A titled panel for each name, repeated under each heading in `blocks`.
 
-    `aside` is room kept at the right of every panel.
+    `aside` is room kept at the right of every panel. Without `heights`, the room of the vertical
+    axis goes to the panel, and there is room under it for a label.
     """
     count, total = len(names), len(names) * len(blocks)
     require_rows(count if scale is None else min(count, len(scale.points)))
@@ -157,13 +160,14 @@ def small_multiples(
             "that can be read. Choose fewer series."
         )
     dated = scale is not None and bool(scale.dates)
-    columns = count if count <= 3 and not dated else min(count, _columns(total))
+    columns = columns or (count if count <= 3 and not dated else min(count, _columns(total)))
     # Ticks are most of a panel's cost, and a horizon needs none but at the foot of a column.
     sparing = total > 30 and not dated
     rows = math.ceil(count / columns)
     cell_width = max((PAGE_WIDTH - EDGE) / columns, 2.0 + aside)
     cell_height = 3.3 if count == 1 else 1.9 if rows <= 3 else 1.5
-    width, height = cell_width - _LEFT - _RIGHT - aside, cell_height - _ABOVE - _BELOW
+    left, below = (_LEFT, _BELOW) if heights else (_RIGHT * 2, _BELOW + 0.14)
+    width, height = cell_width - left - _RIGHT - aside, cell_height - _ABOVE - below
     heading = 0.24 * any(blocks)
     block_height = heading + rows * cell_height + 0.14 * (not dated)
     note = (note + shading_note(scale, options)).strip()
@@ -176,7 +180,7 @@ def small_multiples(
         for index, name in enumerate(names):
             row, column = divmod(index, columns)
             down = number * block_height + heading + row * cell_height + _ABOVE
-            axes = sheet.axes(EDGE / 2 + column * cell_width + _LEFT, down, width, height)
+            axes = sheet.axes(EDGE / 2 + column * cell_width + left, down, width, height)
             name_panel(axes, name, width + aside + 0.3)
             number_ticks(axes.yaxis, 6 if count == 1 else 4)
             axes.set_ylabel(plain(unit_of(name, options), height + 0.5, 7))
