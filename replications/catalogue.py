@@ -83,6 +83,11 @@ CATALOGUE = {
         "column for each country. Ours is from the OECD's former site, so some series may differ.",
         ("oecd_cpi.csv", conversions.pivot_oecd),
     ),
+    "applications/glp_2015.csv": Published(
+        "Giannone, Lenza and Primiceri", "1959Q1 to 2008Q4", "https://doi.org/10.1162/REST_a_00483",
+        "Save the medium model's data from the paper's replication files, with the columns date, "
+        "gdp, deflator, consumption, investment, hours and real_wage in 4 log, and ffr / 100.",
+    ),
     "primiceri.csv": Published("Fabian Krueger", "bvarsv 1.1", _BVARSV, _SCRIPT),
     "reference/bvarsv_residual_sd.csv": Published(
         "Fabian Krueger", "bvarsv 1.1", _BVARSV,
@@ -108,6 +113,7 @@ NEEDS: dict[str, tuple[str, ...]] = {
     "replications.endogenous_economy": (_QD, _MD, _JLN),
     "replications.endogenous_monte_carlo": (_QD, _JLN),
     "replications.global_inflation": ("oecd_cpi_20.csv",),
+    "replications.glp": ("applications/glp_2015.csv",),
     "replications.labour_market": (_QD, "fredmd_2022-02.csv", _NFCI, "gz_ebp_2024-07.csv"),
     "replications.primiceri": ("primiceri.csv", "reference/bvarsv_residual_sd.csv"),
     "replications.us_indexes": ("fredmd_2022-02.csv",),

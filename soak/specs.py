@@ -10,6 +10,7 @@ from soak.economies import TRENDING, artificial_weeks, in_steps, united_states
 from svcli.models.registry import FAMILIES
 
 _LAGS = {"annual": [1, 2], "quarterly": [2, 4], "monthly": [3, 6, 12], "weekly": [2, 4]}
+_ESTIMATED = {"sum_of_coefficients": "estimate", "initial_observation": "estimate"}
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,9 @@ def make_case(number: int) -> Case:
         own_mean = {name: 1 for name, how in variables.items() if levels or how == "level"}
         spec["priors"] = {"coefficients": {"own_mean": own_mean}}
     words = [family, frequency, f"to {end}", "levels" if levels else "growth", spec["errors"]]
+    if family in ("bvar", "common-sv-var") and rng.random() < 0.7:
+        spec["priors"]["coefficients"] |= {"type": "conjugate"} | (_ESTIMATED if levels else {})
+        words.append("conjugate")
     words += [] if lowest is None else [f"steps down to {lowest:g}"]
     return Case(
         spec | _own_keys(family, list(variables), frequency), frame, frequency, ", ".join(words)

@@ -30,6 +30,7 @@ FAMILIES = {
     "ar": "benchmarks.classic.Ar",
     "ar-sv": "benchmarks.classic.ArSv",
     "rw": "benchmarks.random_walk.RandomWalk",
+    "common-sv-var": "var_sv.common.CommonVolatilityVar",
 }
 
 

@@ -1,5 +1,6 @@
 """The data as the samplers see them: in the model's order, and standardized."""
 
+import copy
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
@@ -108,6 +109,15 @@ class Panel:
             self._derived[build] = build()
         value: Value = self._derived[build]
         return value
+
+    def of_shocks(self, variables: Sequence[int], unitless: Sequence[str]) -> "Panel":
+        """For a volatility: the names and sizes of some variables' shocks, then of further ones."""
+        shocks, ones, kept = copy.copy(self), np.ones(len(unitless)), list(variables)
+        shocks.names = (*(self.names[i] for i in kept), *unitless)
+        shocks.scale = np.append(self.scale[kept], ones)
+        shocks.ar_variances = np.append(self.ar_variances[kept], ones)
+        shocks.typical_variances = np.append(self.typical_variances[kept], ones)
+        return shocks
 
     def in_own_units(self, values: Array) -> Array:
         return np.asarray(values * self.scale + self.center)

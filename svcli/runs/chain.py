@@ -17,6 +17,7 @@ from svcli.runs.plan import Plan
 FUTURES_STREAM = limits.MAX_CHAINS  # that of no chain
 ACCEPTANCE = "acceptance_"  # and a move's name: its rate in the sweep that made the draw
 _STRETCH_BYTES = 16 * 2**20
+_DIRECT_NUMBERS, _FEWEST_DIRECT = 200_000, 8  # in one call of a direct sampler
 
 
 @dataclass
@@ -59,6 +60,29 @@ def _record(model: Model, state: State, rates: Rates) -> Arrays:
     return draw | {ACCEPTANCE + move: np.array(rate, np.float32) for move, rate in rates.items()}
 
 
+def _sweep_once(model: Model, state: State, chain: Chain, plan: Plan, stop: int) -> Arrays:
+    """Returns a batch of the one draw, if the plan keeps it."""
+    rates = model.iterate(state, chain.rng)
+    if chain.sweeps < plan.tuning:
+        model.adapt(state, chain.sweeps, plan.tuning)
+    keeps = plan.kept(chain.sweeps + 1) > plan.kept(chain.sweeps)
+    draw = _record(model, state, rates) if keeps else {}
+    chain.sweeps += 1
+    return {key: value[None] for key, value in draw.items()}
+
+
+def _sweep_directly(model: Model, state: State, chain: Chain, plan: Plan, stop: int) -> Arrays:
+    """The same for many sweeps."""
+    numbers = model.panel.size**2 * (model.panel.lags + 1)
+    count = min(max(_DIRECT_NUMBERS // numbers, _FEWEST_DIRECT), stop - chain.sweeps)
+    draws, rates = model.iterate_directly(state, count, chain.rng)
+    _check_finite(draws)
+    draws |= {ACCEPTANCE + move: rate.astype(np.float32) for move, rate in rates.items()}
+    following = plan.warmup + (plan.kept(chain.sweeps) + 1) * plan.thin - chain.sweeps - 1
+    chain.sweeps += count
+    return {key: each[following :: plan.thin] for key, each in draws.items() if following < count}
+
+
 def advance(
     model: Model, chain: Chain, plan: Plan, stop: int, seconds: float | None = None
 ) -> Stretch:
@@ -66,7 +90,8 @@ def advance(
 
     `chain` changes in place. After a numerical failure it is useless, but the draws are good.
     """
-    state, rng, first = model.parts.unpack(chain.state), chain.rng, plan.kept(chain.sweeps)
+    state, first = model.parts.unpack(chain.state), plan.kept(chain.sweeps)
+    sweep = _sweep_directly if model.direct else _sweep_once
     deadline = time.monotonic() + (seconds or np.inf)
     kept: list[Arrays] = []
     held, failure = 0, None
@@ -74,21 +99,16 @@ def advance(
         with np.errstate(all="ignore"):
             model.refresh(state.view())
             while chain.sweeps < stop:
-                rates = model.iterate(state, rng)
-                if chain.sweeps < plan.tuning:
-                    model.adapt(state, chain.sweeps, plan.tuning)
-                if plan.kept(chain.sweeps + 1) > first + len(kept):
-                    draw = _record(model, state, rates)
-                    kept.append(draw)
-                    held += sum(value.nbytes for value in draw.values())
-                chain.sweeps += 1
+                if batch := sweep(model, state, chain, plan, stop):
+                    kept.append(batch)
+                    held += sum(value.nbytes for value in batch.values())
                 if seconds and (time.monotonic() > deadline or held > _STRETCH_BYTES):
                     break
             chain.state = model.parts.pack(state)
             _check_finite(chain.state)
     except (ArithmeticError, np.linalg.LinAlgError) as error:
         failure = f"at sweep {chain.sweeps + 1}, {error}"
-    draws = {key: np.stack([draw[key] for draw in kept]) for key in (kept[0] if kept else ())}
+    draws = {key: np.concatenate([b[key] for b in kept]) for key in (kept[0] if kept else ())}
     return Stretch(chain, first, draws, failure)
 
 

@@ -119,7 +119,7 @@ def _sample(
 def _needs_longer(path: Path, judged: Collection[str] | None) -> bool:
     """Under a fixed `thin`, a later start adds no effective draws: it only outlasts a trend."""
     with Run(path) as run, one_blas_thread():
-        found = measure_mixing(run, judged)
+        found = measure_mixing(run, run.model.chained if run.model.direct else judged)
         if run.spec.sampler.thin == AUTO:
             return not all(each.passes for each in found)
         return any(each.rhat > _UNSETTLED_RHAT for each in found)

@@ -10,7 +10,7 @@ from svcli.runs.hdf5 import FORMAT_VERSION
 from tests.runs.make_fixtures import FOLDER
 
 BANDS = "mean q16 q50 q84"
-EVERY = {*FAMILIES, "irregular"}
+EVERY = {*FAMILIES, "conjugate", "irregular"}
 INDEX_MODELS = {name for name in FAMILIES if name.startswith("mai")}
 # A command, its first columns, the runs that it applies to, and what the others are told.
 MATRIX = [

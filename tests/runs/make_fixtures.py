@@ -23,7 +23,9 @@ IRREGULAR = {
     "data": {"source": "builtin:fred-md", "start": "2022-01"},
     "dummies": ["2023-03"],
 }
+CONJUGATE = {"type": "conjugate", "own_mean": {"long": 1}, "initial_observation": "estimate"}
 SPECS = {name: small_spec(name) for name in FAMILIES} | {"irregular": small_spec(**IRREGULAR)}
+SPECS["conjugate"] = small_spec("bvar", priors={"coefficients": CONJUGATE})
 BACKTEST = ["--first-origin", "2018-06", "--segment", "3", "-j", "1"]
 _CELLS = 12  # kept of each table and parameter
 

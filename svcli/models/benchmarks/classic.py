@@ -6,6 +6,7 @@ from pydantic import Field
 
 from svcli.models.core.citations import CORSELLO, LITTERMAN, PRIMICERI
 from svcli.models.core.model import Model
+from svcli.models.core.wishart_var import WishartVar
 from svcli.parts.covariance.drifting_impact import DriftingImpact, DriftingImpactPrior
 from svcli.parts.covariance.impact import IdentityImpact, Impact
 from svcli.parts.covariance.square import ImpactCovariance
@@ -16,6 +17,7 @@ from svcli.parts.covariance.wishart import (
 )
 from svcli.parts.mean.lags import LagMean
 from svcli.parts.priors.coefficients import CoefficientPrior
+from svcli.parts.priors.conjugate import ConjugablePrior
 from svcli.parts.volatility.base import UnitVolatility
 from svcli.parts.volatility.random_walk import WalkVolatility, WalkVolatilityPrior
 from svcli.spec.schema import ModelChoice, Spec
@@ -37,26 +39,41 @@ class HomoskedasticSpec(Spec):
     priors: HomoskedasticPriors = Field(default_factory=HomoskedasticPriors)
 
 
-class Bvar(Model):
+class BvarPriors(Section):
+    coefficients: ConjugablePrior = Field(default_factory=ConjugablePrior)
+    covariance: CovariancePrior = Field(default_factory=CovariancePrior)
+
+
+class BvarSpec(Spec):
+    priors: BvarPriors = Field(default_factory=BvarPriors)
+
+
+class Bvar(WishartVar):
     """VAR with a Minnesota prior and a constant covariance."""
+
+    schema = BvarSpec
+    citations = (LITTERMAN,)
+    spec: BvarSpec
+
+    def assemble(self) -> None:
+        panel, priors = self.panel, self.spec.priors
+        impact = WishartImpact(panel, priors.covariance)
+        self.assemble_mean(priors.coefficients, impact, constant=True)
+        self.covariance = ImpactCovariance(impact, UnitVolatility(panel), self.spec.errors)
+
+
+class Ar(Model):
+    """An autoregression for each series, with a constant variance."""
 
     schema = HomoskedasticSpec
     citations = (LITTERMAN,)
     spec: HomoskedasticSpec
-    univariate = False
 
     def assemble(self) -> None:
         panel, priors = self.panel, self.spec.priors
-        self.mean = LagMean(panel, priors.coefficients, own_lags_only=self.univariate)
-        impact = WishartImpact(panel, priors.covariance, diagonal=self.univariate)
-        volatility = UnitVolatility(panel)
-        self.covariance = ImpactCovariance(impact, volatility, self.spec.errors)
-
-
-class Ar(Bvar):
-    """An autoregression for each series, with a constant variance."""
-
-    univariate = True
+        self.mean = LagMean(panel, priors.coefficients, own_lags_only=True)
+        impact = WishartImpact(panel, priors.covariance, diagonal=True)
+        self.covariance = ImpactCovariance(impact, UnitVolatility(panel), self.spec.errors)
 
 
 class ArSvPriors(Section):

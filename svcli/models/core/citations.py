@@ -23,3 +23,9 @@ CORSELLO = (
 _CHAPTER = "Corsello (2018), with Carriero and Marcellino"
 CORSELLO_DRIVERS = f"{_CHAPTER}, The economic drivers of volatility and uncertainty"
 CORSELLO_INFLATION = f"{_CHAPTER}, The global component of inflation volatility"
+GIANNONE_LENZA_PRIMICERI = (
+    "Giannone, Lenza and Primiceri (2015), Prior selection for vector autoregressions"
+)
+CARRIERO_CLARK_MARCELLINO_COMMON = (
+    "Carriero, Clark and Marcellino (2016), Common drifting volatility in large Bayesian VARs"
+)

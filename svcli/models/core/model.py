@@ -1,7 +1,5 @@
 """The one equation of every family: y_t = mean_t + mixing_t diag(exp(w_t / 2)) e_t."""
 
-from typing import ClassVar
-
 import numpy as np
 from numpy.random import Generator
 
@@ -24,7 +22,7 @@ class Model(Sampler):
     The methods here take batches of stored draws, for analysis.
     """
 
-    citations: ClassVar[tuple[str, ...]] = ()
+    citations: tuple[str, ...] = ()
     schemes: tuple[str, ...] = ("cholesky",)  # ways to identify shocks, the default first
     convergence_paths: tuple[str, ...] = ("variance",)  # the paths that the verdict rests on
 

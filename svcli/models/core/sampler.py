@@ -47,6 +47,8 @@ class Sampler(ABC):
     mean: Mean[Any]
     covariance: Covariance
     gaps: LatentCells | None = None
+    direct = False  # whether it has `iterate_directly`
+    chained: tuple[str, ...] = ()  # the parameters that then rest on the draw before
 
     def __init__(self, spec: Spec, sample: Sample) -> None:
         self.spec, self.sample = spec, sample
@@ -150,6 +152,13 @@ class Sampler(ABC):
             except (ArithmeticError, np.linalg.LinAlgError) as error:
                 raise ArithmeticError(f"in the step `{step_name(step)}`, {error}") from error
         return rates
+
+    def iterate_directly(self, state: State, count: int, rng: Generator) -> tuple[Arrays, Arrays]:
+        """Many sweeps in one call, where a sweep costs less than a turn of Python's loop.
+
+        Returns each one's draw, and its acceptance rates.
+        """
+        raise TypeError(f"{self.spec.model.type} has no direct draws")
 
     def draw_coefficients(self, state: State, rng: Generator) -> Rates:
         """The mean, given the covariance."""

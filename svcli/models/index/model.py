@@ -171,7 +171,7 @@ class Mai(IndexModel):
     """Index model with a constant covariance."""
 
     schema = MaiSpec
-    citations: ClassVar[tuple[str, ...]] = (REINSEL, CORSELLO_DRIVERS)
+    citations: tuple[str, ...] = (REINSEL, CORSELLO_DRIVERS)
     spec: MaiSpec
 
     def assemble_errors(self, log_variances: Array) -> None:
@@ -184,7 +184,7 @@ class MaiSv(IndexModel):
     """Index model with stochastic volatility."""
 
     schema = MaiSvSpec
-    citations: ClassVar[tuple[str, ...]] = (CORSELLO_DRIVERS,)
+    citations: tuple[str, ...] = (CORSELLO_DRIVERS,)
     spec: MaiSvSpec
 
     def assemble_errors(self, log_variances: Array) -> None:

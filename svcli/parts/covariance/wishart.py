@@ -1,5 +1,7 @@
 """Residuals whose covariance does not change."""
 
+import math
+
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field, PositiveFloat
@@ -56,14 +58,25 @@ class WishartImpact(ConstantImpact[MatrixState]):
         relaxation: float,
         rng: Generator,
     ) -> Rates:
-        """Inverse-Wishart: the weighted residuals' sum of squares adds to the prior's scale.
+        """Inverse-Wishart: the weighted residuals' sum of squares and any floor add to its scale.
 
         The rows of `precision` must be equal, unless the covariance is diagonal.
         """
         weighted = residuals * np.sqrt(precision)
-        scale = self.scale + weighted @ weighted.T
+        scale = self.scale + weighted @ weighted.T + np.diag(self.floor * precision.sum(axis=1))
         own.matrix = self._drawn(scale, self.degrees + self.panel.periods, rng).matrix
         return {}
+
+    def log_density(self, impact: Array) -> float:
+        """The prior's, of the covariance's distinct elements."""
+        block, degrees = 1 if self.diagonal else len(impact), self.degrees
+        total = (degrees + block + 1) * np.log(impact.diagonal()).sum()
+        total += 0.5 * degrees * np.log(0.5 * self.scale.diagonal()).sum()
+        total -= 0.5 * (impact**2 @ self.scale.diagonal()).sum()
+        gamma = sum(
+            math.lgamma(0.5 * (degrees - i)) + 0.5 * i * math.log(math.pi) for i in range(block)
+        )
+        return float(total - gamma * len(impact) / block)
 
     def parameters(self) -> dict[str, View]:
         names, size = self.panel.names, self.panel.size

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
-from pydantic import Field, PositiveFloat
+from pydantic import Field, PositiveFloat, model_validator
 
 from svcli.arrays import Array
 from svcli.errors import InputError, suggestion
@@ -55,6 +55,18 @@ class CoefficientPrior(Choice):
         True, description="Put the intercept's prior at those regressors' means, not at their zero."
     )
     stationary: bool = Field(False, description="Cut the prior to VARs that are not explosive.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _not_conjugate(cls, value: Any) -> Any:
+        keys = value if isinstance(value, dict) else {"type": value}
+        asked = keys.get("type") == "conjugate" or "tightness" in keys
+        if asked and "tightness" not in cls.model_fields:
+            raise ValueError(
+                "the conjugate prior and its `tightness` need an inverse-Wishart covariance: use "
+                "bvar or common-sv-var, or else `type: minnesota` with `own` and `other`"
+            )
+        return value
 
     @property
     def dummy_priors(self) -> list[str]:

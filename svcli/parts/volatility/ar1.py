@@ -83,12 +83,12 @@ class Ar1Volatility(Volatility[Ar1State]):
             panel, Layout(Ar1State, () if self.level_variance else ["level"], shock=dim)
         )
         self.prior, self.floor, self.dim = prior, prior.floor_variances(panel), dim
-        self.rows = np.arange(panel.size) if rows is None else rows
+        self.count, self.rows = panel.size, np.arange(panel.size) if rows is None else rows
         self.level_mean = np.log(panel.ar_variances) * bool(self.level_variance)
 
     def _state(self, persistence: Array, variance: Array, level: Array, rng: Generator) -> Ar1State:
         """A state with these parameters, and paths drawn from their law."""
-        constant = ~np.isin(np.arange(self.panel.size), self.rows)
+        constant = ~np.isin(np.arange(self.count), self.rows)
         persistence[constant] = variance[constant] = 0.0
         first = rng.normal(0.0, np.sqrt(variance / (1.0 - persistence**2)))
         rest = _simulate(first, persistence, variance, self.panel.periods - 1, rng)
@@ -96,13 +96,13 @@ class Ar1Volatility(Volatility[Ar1State]):
         return Ar1State(paths, persistence, variance, level)
 
     def start(self, rng: Generator) -> Ar1State:
-        size = self.panel.size
+        size = self.count
         persistence = rng.uniform(0.6, 0.9, size) * self.prior.max_persistence
         return self._state(persistence, rng.uniform(0.02, 0.1, size), self.level_mean.copy(), rng)
 
     def draw_prior(self, rng: Generator) -> Ar1State:
         mean, sd, bound, shape, scale = self.prior.numbers()
-        size = self.panel.size
+        size = self.count
         persistence = [draw_truncated_normal(rng, mean, sd, -bound, bound) for _ in range(size)]
         level = rng.normal(self.level_mean, np.sqrt(self.level_variance))
         return self._state(np.array(persistence), scale / rng.gamma(shape, size=size), level, rng)
