@@ -50,10 +50,10 @@ def _table(
     run: Run, axes: Axes, compute: Callable[[Draws], Array], quantiles: Statistics, width: int,
     working: int,
 ) -> pd.DataFrame:  # fmt: skip
-    """`width` is that of the companion matrices. Draws that were asked for are not thinned."""
+    """`width` is that of the companion matrices."""
     cells = int(np.prod([len(labels) for labels in axes.values()]))
     most = max(int(_WORK / cells / (width + 10) ** 3), _FEWEST_DRAWS)
-    if thinned := run.stride == 1 and run.count() > most and not isinstance(quantiles, EachDraw):
+    if thinned := not run.thinned and run.count() > most and not isinstance(quantiles, EachDraw):
         run.thin_to(most)
     table = band_table(run, axes, compute, quantiles, working + cells * width**2)
     if thinned:

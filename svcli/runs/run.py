@@ -87,7 +87,7 @@ class Run:
             raise InputError(f"{path} holds no draws yet: it is in its warm-up. {advice}")
         if done < planned:
             warn(f"{path} is a partial run: using its {done:,} of {planned:,} draws. {advice}")
-        self.stride = 1
+        self.stride, self.thinned = 1, bool(draws)  # whether the user chose how many draws
         if draws:
             self.thin_to(draws)
 
