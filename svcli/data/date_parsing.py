@@ -1,40 +1,28 @@
 """The ways people write dates. Where there are several readings, a column's regularity decides."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from functools import lru_cache, partial
 from itertools import pairwise
 from statistics import median_low
 from typing import NamedTuple
 
+from svcli.data.date_words import month_number, part_of_year, plain, split_year, unmarked
 from svcli.errors import InputError, suggestion
 
 MONTHS_IN = {"annual": 12, "quarterly": 3, "monthly": 1}
 _CENTURY_PIVOT = 40  # 39 is 2039, 40 is 1940
 _YEARS = range(1000, 2500)
 _EXCEL_EPOCH = date(1899, 12, 30)
-_MONTH_NAMES = (
-    "january janvier januar januari janeiro enero gennaio janner",
-    "february fevrier februar februari fevereiro febrero febbraio",
-    "march mars marz maerz mrz maart mrt marco marzo",
-    "april avril abril aprile",
-    "may mai mei maio mayo maggio",
-    "june juin juni junho junio giugno",
-    "july juillet juli julho julio luglio",
-    "august aout augustus agosto",
-    "september septembre setembro septiembre settembre",
-    "october octobre oktober outubro octubre ottobre",
-    "november novembre novembro noviembre",
-    "december decembre dezember dezembro diciembre dicembre",
-)
-_ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
-_CLOCK = re.compile(r"[t ]\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d:?\d\d)?$")
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
-_ACCENT = re.compile("[\u0300-\u036f]")
+_DATENUM_OFFSET = 366  # MATLAB counts days from year 0
+_DATENUMS = range(600_000, 900_000)
+_EAST_ASIAN = re.compile(r"(\d{4}) ?[\u5e74\ub144](?: ?(\d\d?) ?[\u6708\uc6d4](?: ?(\d\d?)\D)?)?")
 _TOKEN = re.compile(r"(\d+)(?:(?:st|nd|rd|th)\b)?|([a-z]+)")
 _FIGURES = re.compile(r"[0-9/-]+")
+_NUMERAL = re.compile(r"[0-9.,+-]*")
+_NO_DATE = re.compile(r"\D*|-[0-9.]+|[0-9]{0,3}(\.([0-9]{1,3}|[0-9]{5,}))?")  # most cells, at once
 _DATE_TEXT = re.compile(r"[0-9a-z][0-9a-z ,./:_'-]{2,40}")
 
 
@@ -48,25 +36,6 @@ class Stamp(NamedTuple):
 Reading = Callable[[str], Stamp | None]
 
 
-def _plain(text: str) -> str:
-    """Lower case, without accents, weekday or time of day."""
-    bare = _ACCENT.sub("", unicodedata.normalize("NFKD", text.strip().lower()))
-    bare = bare.replace("\u2013", "-")
-    return _WEEKDAY.sub("", _CLOCK.sub("", bare.lstrip("'"))).rstrip(".,")
-
-
-@lru_cache(maxsize=256)
-def month_number(word: str) -> int | None:
-    """The month that a name, or its first three or more letters, stands for."""
-    word = _plain(word)
-    found = [
-        number
-        for number, names in enumerate(_MONTH_NAMES, 1)
-        if any(name.startswith(word) for name in names.split())
-    ]
-    return found[0] if len(word) >= 3 and len(found) == 1 else None
-
-
 def _stamp(year: str, part: int, frequency: str, day: int = 1) -> Stamp | None:
     number = int(year)
     if len(year) == 2:
@@ -78,12 +47,24 @@ def _stamp(year: str, part: int, frequency: str, day: int = 1) -> Stamp | None:
         return None
 
 
+def _day_of_year(year: str, day: str) -> Stamp | None:
+    if int(year) not in _YEARS or len(day) > 3:
+        return None
+    found = date(int(year), 1, 1) + timedelta(int(day) - 1)
+    return Stamp(found, "daily") if found.year == int(year) else None
+
+
+def _year_and_part(text: str) -> Stamp | None:
+    """1960:IV, 1st quarter 1960, Jan-Mar 1960, 1960 (Q1)."""
+    year, rest = split_year(text)
+    part = part_of_year(rest) if year else None
+    return _stamp(year, part.number, part.frequency) if part else None
+
+
 def _with_word(word: str, numbers: list[str], word_first: bool) -> Stamp | None:
-    """1960Q1, Q1 1960, 1960M01, 1960:IV, 1960 JAN, 8 January 1960, 1960-W02."""
+    """1960Q1, Q1 1960, 1960M01, 1960 JAN, 8 January 1960, 1960-W02, 1960d47."""
     month = month_number(word)
     if len(numbers) == 1:
-        if word in _ROMAN and len(numbers[0]) == 4:
-            return _stamp(numbers[0], _ROMAN[word], "quarterly")
         if word in ("yr", "y") and len(numbers[0]) == 4:
             return _stamp(numbers[0], 1, "annual")
         return _stamp(numbers[0], month, "monthly") if month else None
@@ -94,6 +75,8 @@ def _with_word(word: str, numbers: list[str], word_first: bool) -> Stamp | None:
         return _stamp(year, month, "daily", int(part))
     if word in ("q", "t", "qtr", "quarter"):
         return _stamp(year, int(part), "quarterly")
+    if word == "d" and len(year) == 4:
+        return _day_of_year(year, part)
     if word == "w" and len(year) == 4 and int(year) in _YEARS:
         try:
             return Stamp(date.fromisocalendar(int(year), int(part), 7), "daily")
@@ -105,7 +88,9 @@ def _with_word(word: str, numbers: list[str], word_first: bool) -> Stamp | None:
 @lru_cache(maxsize=4096)
 def _pieces(text: str) -> tuple[str, list[str], list[str]]:
     """The plain text of what may be a date, its numbers and its words."""
-    text = text if _FIGURES.fullmatch(text) else _plain(text)
+    text = text if _FIGURES.fullmatch(text) else plain(text)
+    if found := _EAST_ASIAN.fullmatch(text):  # each number is followed by the sign of its unit
+        text = "-".join(number.zfill(2) for number in found.groups() if number)
     tokens = _TOKEN.findall(text) if _DATE_TEXT.fullmatch(text) else []
     return text, [number for number, _ in tokens if number], [word for _, word in tokens if word]
 
@@ -113,10 +98,10 @@ def _pieces(text: str) -> tuple[str, list[str], list[str]]:
 def _written(text: str, day_first: bool = False, part: str = "monthly") -> Stamp | None:
     """Any date but a decimal year or a serial number. `part` is what the 1 of 1960:1 counts."""
     text, numbers, words = _pieces(text)
-    if words:
-        if len(words) > 1 or len(numbers) not in (1, 2):
-            return None
-        return _with_word(words[0], numbers, text.startswith(words[0]))
+    if words or not (numbers or _NUMERAL.fullmatch(text)):
+        simple = len(words) == 1 and len(numbers) in (1, 2)
+        stamp = _with_word(words[0], numbers, text.startswith(words[0])) if simple else None
+        return stamp or _year_and_part(text)
     match [len(number) for number in numbers]:
         case [4]:
             return _stamp(text, 1, "annual") if text.isdigit() else None
@@ -129,6 +114,8 @@ def _written(text: str, day_first: bool = False, part: str = "monthly") -> Stamp
         case [4, 1 | 2]:
             iso = re.fullmatch(r"\d{4}-\d\d", text)
             return _stamp(numbers[0], int(numbers[1]), "monthly" if iso else part)
+        case [4, 3] if text[4] == "-":
+            return _day_of_year(*numbers)
         case [1 | 2, 4] if "," not in text:
             return _stamp(numbers[1], int(numbers[0]), part)
         case [4, 1 | 2, 1 | 2]:
@@ -141,12 +128,12 @@ def _written(text: str, day_first: bool = False, part: str = "monthly") -> Stamp
 
 def _year_dot_month(text: str) -> Stamp | None:
     """1980.01 to 1980.12, where a spreadsheet has made 1980.1 of October."""
-    found = re.fullmatch(r"(\d{4})[.,](\d\d?)", text.strip())
+    found = re.fullmatch(r"(\d{4})[.,](\d\d?)", unmarked(text))
     return _stamp(found[1], int(found[2].ljust(2, "0")), "monthly") if found else None
 
 
 def _decimal_year(text: str) -> Stamp | None:
-    found = re.fullmatch(r"(\d{4})(?:[.,](\d+))?", text.strip())
+    found = re.fullmatch(r"(\d{4})(?:[.,](\d+))?", unmarked(text))
     if not found:
         return None
     months = int(float(f"0.{found[2] or 0}") * 12 + 0.05)  # 1960.08 is a rounded February
@@ -158,11 +145,25 @@ def _excel(text: str) -> Stamp | None:
     return Stamp(_EXCEL_EPOCH + timedelta(int(found[1])), "daily") if found else None
 
 
-def _patterned(text: str, pattern: str) -> Stamp | None:
-    try:
-        return Stamp(datetime.strptime(text.strip(), pattern).date(), "daily")
-    except (ValueError, re.error):
+def _matlab(text: str) -> Stamp | None:
+    found = re.fullmatch(r"(\d{6})([.,]\d+)?", text.strip())
+    if not found or int(found[1]) not in _DATENUMS:
         return None
+    return Stamp(date.fromordinal(int(found[1]) - _DATENUM_OFFSET), "daily")
+
+
+def fiscal_year(text: str) -> Stamp | None:
+    """1990-91 or 1990/1991, as the year in which it begins."""
+    found = re.fullmatch("(\\d{4})[-/\u2013](\\d\\d|\\d{4})", unmarked(text))
+    follows = found and str(int(found[1]) + 1).endswith(found[2])
+    return _stamp(found[1], 1, "annual") if found and follows else None
+
+
+def _patterned(text: str, pattern: str) -> Stamp | None:
+    for written in (text, unmarked(text)):
+        with suppress(ValueError, re.error):
+            return Stamp(datetime.strptime(written.strip(), pattern).date(), "daily")
+    return None
 
 
 READINGS: dict[str, Reading] = {
@@ -173,6 +174,8 @@ READINGS: dict[str, Reading] = {
     "year.month": _year_dot_month,
     "decimal-year": _decimal_year,
     "excel": _excel,
+    "matlab": _matlab,
+    "fiscal-year": fiscal_year,
 }
 _UNNAMED = {name: read for name, read in READINGS.items() if name != "year-month"}
 
@@ -193,6 +196,8 @@ def readings(date_format: str | None) -> dict[str, Reading]:
 
 @lru_cache(maxsize=4096)
 def looks_like_date(text: str, date_format: str | None = None) -> bool:
+    if date_format is None and _NO_DATE.fullmatch(text):
+        return False
     return any(read(text) for read in readings(date_format).values())
 
 
@@ -268,6 +273,8 @@ def read_dates(texts: Sequence[str], date_format: str | None = None) -> list[Sta
             for stamps, name in found.items()
             if name != "excel" or distinct[0][4:5].isdigit()
         }
+    if len(distinct) == 1:  # 2000-01 alone is a month
+        found = {stamps: name for stamps, name in found.items() if name != "fiscal-year"} or found
     steps = {stamps: regular_steps(stamps) for stamps in found}
     most = max(steps.values())
     best = [stamps for stamps in found if steps[stamps] == most]

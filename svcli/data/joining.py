@@ -9,7 +9,7 @@ import pandas as pd
 
 from svcli.arrays import Array
 from svcli.data.dates import FREQUENCIES, format_span, frequency_name, to_periods
-from svcli.data.table import Table, matches
+from svcli.data.table import Table, describe_skipped, matches
 from svcli.errors import InputError, listing, suggestion
 from svcli.spec.data import Source
 
@@ -67,6 +67,7 @@ class Sources:
         self, sources: Sequence[Source], tables: Sequence[Table], frequency: str | None
     ) -> None:
         self.sources, self.tables = sources, tables
+        self._used: dict[tuple[int, str], bool] = {}  # and whether its doubts were told
         code = _common_code(tables, frequency)
         frames = [_averaged(table, code) for table in tables]
         dates = pd.PeriodIndex(reduce(pd.Index.union, (frame.index for frame in frames)))
@@ -97,6 +98,11 @@ class Sources:
             return self.find(name, None)
         if not found:
             files = listing(self.tables[at].origin for at in chosen)
+            for table in (self.tables[at] for at in chosen):
+                if skipped := {
+                    other: table.skipped[other] for other in matches(name, table.skipped)
+                }:
+                    raise InputError(f"{table.origin}: {describe_skipped(skipped)}")
             known = [column for at in chosen for column in self.frames[at].columns]
             hints = [
                 suggestion(name, known),
@@ -111,4 +117,11 @@ class Sources:
 
     def values(self, at: int, column: str) -> Array:
         self.tables[at].check(column)
+        self._used.setdefault((at, column), False)
         return self.frames[at][column].to_numpy(dtype=float)
+
+    def warn_of_doubts(self) -> None:
+        """About the columns that were used since the last call."""
+        for at, table in enumerate(self.tables):
+            table.warn_of_doubts(c for (of, c), told in self._used.items() if of == at and not told)
+        self._used = dict.fromkeys(self._used, True)

@@ -27,6 +27,8 @@ def read_table(source: Source, folders: Sequence[Path]) -> Table:
     table = open_table(source, folders)
     for column in table.faults:
         table.check(column)
+    table.warn_of_skipped()
+    table.warn_of_doubts(table.names)
     return table
 
 
@@ -42,6 +44,9 @@ def load_series(reference: str, folders: Sequence[Path]) -> "pd.Series[float]":
         )
     _, column = Sources([source], [table], None).find(name or columns[0], None)
     table.check(column)
+    if name is None:
+        table.warn_of_skipped()
+    table.warn_of_doubts([column])
     return table.frame[column]
 
 
@@ -96,6 +101,7 @@ def _every_series(sources: Sources, spec: SampleSpec) -> dict[str, Variable]:
     }
     variables = {}
     for at, frame in enumerate(sources.frames):
+        sources.tables[at].warn_of_skipped()
         for name in frame.columns:
             if name in variables:
                 raise InputError(
@@ -198,6 +204,7 @@ def _regressors(
     regressors = {}
     for name, variable in spec.exogenous.items():
         series = _series(sources, name, variable, locate(("exogenous", name)))
+        sources.warn_of_doubts()
         regressors[name] = _exogenous(series, sources.dates, first, stop)
     for name, ranges in spec.dummies.items():
         with placed(locate(("dummies", name))):
@@ -227,6 +234,7 @@ def load_sample(spec: SampleSpec, folders: Sequence[Path], locate: Locate = key_
         _series(sources, name, variable, locate(("variables", name)))
         for name, variable in variables.items()
     ]
+    sources.warn_of_doubts()
     first, stop = _rows(spec, sources, series, locate)
     for one in series:
         _check_values(one, sources.dates, first, stop)

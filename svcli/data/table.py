@@ -1,13 +1,13 @@
 """A file as it was read, and the rules for naming what is in it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import pandas as pd
 
-from svcli.errors import InputError, listing, suggestion
+from svcli.errors import InputError, listing, suggestion, warn
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,8 @@ class Table:
     transforms: dict[str, str] = field(default_factory=dict)  # the file's own FRED codes
     faults: dict[str, str] = field(default_factory=dict)  # why a column cannot be used
     aliases: dict[str, str] = field(default_factory=dict)  # other names of columns
+    skipped: dict[str, str] = field(default_factory=dict)  # why a column is not a series
+    doubts: dict[str, list[str]] = field(default_factory=dict)  # warnings for who uses a column
     hint: str = ""  # what to add when a name is not found
     origin: str = ""
     digest: str = ""
@@ -39,6 +41,28 @@ class Table:
     def check(self, column: str) -> None:
         if column in self.faults:
             raise InputError(f"{self.origin}: {self.faults[column]}")
+
+    def warn_of_doubts(self, columns: Iterable[str]) -> None:
+        doubts = ((column, doubt) for column in columns for doubt in self.doubts.get(column, ()))
+        for doubt, names in _grouped(doubts).items():
+            warn(f"{self.origin}: in {names}, {doubt}")
+
+    def warn_of_skipped(self) -> None:
+        if self.skipped:
+            warn(f"{self.origin}: {describe_skipped(self.skipped)}")
+
+
+def _grouped(remarks: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """For each remark, a listing of the columns that it is about."""
+    columns: dict[str, list[str]] = {}
+    for column, remark in remarks:
+        columns.setdefault(remark, []).append(f"'{column}'")
+    return {remark: listing(names) for remark, names in columns.items()}
+
+
+def describe_skipped(skipped: Mapping[str, str]) -> str:
+    groups = (f"{names} ({why})" for why, names in _grouped(skipped.items()).items())
+    return f"not read as series: {'; '.join(groups)}."
 
 
 def folded(name: str) -> str:

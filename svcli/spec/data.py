@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from svcli.errors import listing
-from svcli.spec.section import Section
+from svcli.spec.section import Section, unknown_key
 
 # In the order of FRED-MD's codes 1 to 7.
 FRED_TRANSFORMS = ("level", "diff", "diff2", "log", "dlog", "d2log", "dpct")
@@ -69,9 +69,10 @@ class Source(Section):
         default=None,
         description="One of several tables, by number from 1 or by words of its title.",
     )
-    layout: Literal["wide", "long", "across"] | None = Field(
+    layout: Literal["wide", "long", "across", "calendar"] | None = Field(
         default=None,
-        description="A column per series, a row per observation, or a column per date.",
+        description="A column per series, a row per observation, a column per date, or a row per "
+        "year with a column per month or quarter.",
     )
     date_column: Texts = Field(
         default=(), description="The column of dates, or the year and the month or quarter columns."
@@ -79,7 +80,7 @@ class Source(Section):
     date_format: Text | None = Field(
         default=None,
         description="month-first, day-first, year-month, year-quarter, year.month, "
-        "decimal-year, excel, or a pattern such as %d/%m/%Y.",
+        "decimal-year, fiscal-year, excel, matlab, or a pattern such as %d/%m/%Y.",
     )
     first_date: Text | None = Field(
         default=None, description="The date of the first row, for a file without dates."
@@ -98,6 +99,11 @@ class Source(Section):
         default=None, description="The column of values in a long file."
     )
     missing: Texts = Field(default=(), description="More marks or codes that mean a missing value.")
+    dash: Literal["missing", "zero"] | None = Field(
+        default=None,
+        description="What a cell with only a dash means; default: what the file's notes say, "
+        "else missing, with a warning.",
+    )
     decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark.")
     separator: Text | None = Field(
         default=None,
@@ -140,6 +146,11 @@ class DataSpec(Section):
     @model_validator(mode="before")
     @classmethod
     def _from_source(cls, value: Any) -> Any:
+        for key in value if isinstance(value, Mapping) else ():
+            if key in Source.model_fields and key not in cls.model_fields:
+                option = "" if key == "path" else f", {key}: ..."
+                hint = f"It goes under `source`, as in `data: {{source: {{path: FILE{option}}}}}`."
+                raise unknown_key(key, hint)
         return {"source": value} if isinstance(value, str | os.PathLike | list) else value
 
 

@@ -8,6 +8,10 @@ from pydantic_core import PydanticCustomError
 from svcli.errors import suggestion
 
 
+def unknown_key(key: str, hint: str) -> PydanticCustomError:
+    return PydanticCustomError("unknown_key", "unknown key. {hint}", {"key": key, "hint": hint})
+
+
 class Section(BaseModel):
     """Frozen, and closed to unknown keys. Scalars arrive as the text the user typed."""
 
@@ -21,8 +25,7 @@ class Section(BaseModel):
             return value
         for key in value:
             if key not in cls.model_fields:
-                context = {"key": str(key), "hint": suggestion(str(key), cls.model_fields)}
-                raise PydanticCustomError("unknown_key", "unknown key. {hint}", context)
+                raise unknown_key(str(key), suggestion(str(key), cls.model_fields))
         return {key: entry for key, entry in value.items() if entry is not None}
 
 

@@ -25,7 +25,7 @@ def load(tmp_path):
     def load(*files, data=None, **sections):
         names = [f"{number}.csv" for number in range(1, len(files) + 1)]
         for name, text in zip(names, files, strict=True):
-            (tmp_path / name).write_text(text)
+            (tmp_path / name).write_text(text, encoding="utf-8")
         spec = SampleSpec.model_validate({"data": {"source": names, **(data or {})}, **sections})
         return load_sample(spec, [tmp_path])
 

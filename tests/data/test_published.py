@@ -82,9 +82,23 @@ def test_dates_across_match_pandas(name, options, first):
     np.testing.assert_allclose(found, figures.dropna(how="all").dropna(how="all", axis=1))
 
 
+CASES = FOLDER.parent / "cases" / "files"
+
+
+@pytest.mark.parametrize("expected", sorted(CASES.glob("*.expected.csv")), ids=lambda f: f.name)
+def test_small_cases_read_as_expected(expected):
+    (file,) = set(CASES.glob(expected.name.replace("expected.csv", "*"))) - {expected}
+    if file.suffix.lower() in (".rds", ".rdata"):
+        pytest.importorskip("rdata")
+    options = {"dash": "zero"} if file.name.startswith("dash-zero") else {}
+    found = read_table(Source(path=file, **options), []).frame.rename(index=str)
+    right = pd.read_csv(expected, index_col=0, dtype={"date": str}).rename_axis(None)
+    pd.testing.assert_frame_equal(found, right.astype(float), check_index_type=False)
+
+
 @pytest.mark.parametrize(("name", "count"), [("dhk-ccm-30", 29), ("dhk-oi-tvc", 42)])
 def test_replication_samples_are_complete(name, count):
-    text = (bundled("specs") / "replication" / f"{name}.yaml").read_text()
+    text = (bundled("specs") / "replication" / f"{name}.yaml").read_text(encoding="utf-8")
     written = yaml.safe_load(text)
     spec = SampleSpec.model_validate({key: written[key] for key in ("data", "variables")})
     sample = load_sample(spec, [FOLDER])

@@ -1,16 +1,15 @@
-"""The bytes of a source: a path, a bundled file, standard input or a URL, unpacked."""
+"""The bytes of a source: a path, a bundled file, standard input or a URL."""
 
-import gzip
 import hashlib
 import io
+import string
 import sys
 import tempfile
 import time
-import zipfile
-import zlib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Protocol
+from urllib.parse import quote, urlsplit
 
 from svcli import limits, paths
 from svcli.data.table import matches, pick
@@ -26,7 +25,7 @@ class _Stream(Protocol):
     def read(self, size: int, /) -> bytes: ...
 
 
-def _check_size(size: int) -> None:
+def check_size(size: int) -> None:
     if size > limits.MAX_FILE_BYTES:
         raise InputError(
             f"it is larger, packed or unpacked, than the limit of "
@@ -34,10 +33,10 @@ def _check_size(size: int) -> None:
         )
 
 
-def _read_limited(stream: _Stream, deadline: float = float("inf")) -> bytes:
+def read_limited(stream: _Stream, deadline: float = float("inf")) -> bytes:
     content = io.BytesIO()
     while chunk := getattr(stream, "read1", stream.read)(_CHUNK):
-        _check_size(content.tell() + len(chunk))
+        check_size(content.tell() + len(chunk))
         if time.monotonic() > deadline:
             raise TimeoutError("timed out")
         content.write(chunk)
@@ -46,6 +45,13 @@ def _read_limited(stream: _Stream, deadline: float = float("inf")) -> bytes:
 
 def _is_url(path: str) -> bool:
     return path.lower().startswith(("http://", "https://"))
+
+
+def _ascii_url(url: str) -> str:
+    """As a browser sends it. What is already escaped stays as it is."""
+    parts = urlsplit(url)
+    host = parts.netloc if parts.netloc.isascii() else parts.netloc.encode("idna").decode()
+    return quote(parts._replace(netloc=host).geturl(), safe=string.punctuation)
 
 
 def _download(url: str) -> bytes:
@@ -63,11 +69,11 @@ def _download(url: str) -> bytes:
         urllib.request.HTTPErrorProcessor,
     ):
         opener.add_handler(handler())
-    request = urllib.request.Request(url.replace(" ", "%20"), headers={"User-Agent": "svcli"})
+    request = urllib.request.Request(_ascii_url(url), headers={"User-Agent": "svcli"})
     with opener.open(request, timeout=TIMEOUT_SECONDS) as response:
         promised = int(response.headers.get("Content-Length") or 0)
-        _check_size(promised)
-        content = _read_limited(response, time.monotonic() + 10 * TIMEOUT_SECONDS)
+        check_size(promised)
+        content = read_limited(response, time.monotonic() + 10 * TIMEOUT_SECONDS)
     if len(content) < promised:
         raise OSError(f"only {len(content)} of {promised} bytes arrived")
     return content
@@ -156,48 +162,11 @@ def fetch(path: str, folders: Sequence[Path]) -> bytes:
         if path == "-":
             if sys.stdin is None or sys.stdin.isatty():
                 raise InputError("nothing is piped in. Pipe a data file in, or give its path.")
-            return _read_limited(sys.stdin.buffer)
+            return read_limited(sys.stdin.buffer)
         file = _find(path, folders)
-        _check_size(file.stat().st_size)
+        check_size(file.stat().st_size)
         with file.open("rb") as stream:
-            return _read_limited(stream)
+            return read_limited(stream)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"it cannot be read ({reason}). Give a readable file.") from None
-
-
-def _unzipped(content: bytes, member: str | None) -> bytes:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        _check_size(sum(entry.file_size for entry in archive.infolist()))
-        names = [
-            name
-            for name in archive.namelist()
-            if not name.endswith("/") and not name.startswith(("__MACOSX", "."))
-        ]
-        if {"[Content_Types].xml", "content.xml"} & set(names):  # a workbook
-            for name in names:  # the sizes that an archive declares may be false
-                with archive.open(name) as stream:
-                    _read_limited(stream)
-            return content
-        data = [n for n in names if not Path(n).name.lower().startswith(("metadata", "readme"))]
-        if member is None and len(data) != 1:
-            raise InputError(
-                f"the archive holds {listing(names) or 'nothing'}. Give the source a `member`."
-            )
-        with archive.open(pick(member, names, "member") if member else data[0]) as stream:
-            return _read_limited(stream)
-
-
-def unpack(content: bytes, member: str | None) -> bytes:
-    """The file inside a gzip or zip archive, or inside both; any other file as it is."""
-    try:
-        if content.startswith(b"\x1f\x8b"):
-            content = _read_limited(gzip.GzipFile(fileobj=io.BytesIO(content)))
-        for inner in (member, None):  # the second time checks a zipped workbook
-            if content.startswith(b"PK\x03\x04"):
-                content, packed = _unzipped(content, inner), content
-                if content is packed:
-                    break
-    except (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error) as error:
-        raise InputError(f"it cannot be unpacked ({error}). Download or save it again.") from None
-    return content

@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from svcli.data.date_parsing import looks_like_date
-from svcli.data.readers.formats import cell_text, column_texts
-from svcli.data.readers.grid import Grid, check_cells
-from svcli.data.readers.headers import is_date_label
+from svcli.data.readers.formats.cells import cell_text, column_texts
+from svcli.data.readers.grid import Grid, check_shape
+from svcli.data.readers.layouts.headers import is_date_label
 from svcli.errors import InputError
 
 Tabular: TypeAlias = "pd.DataFrame | pd.Series[Any] | Mapping[Any, Any]"
@@ -91,7 +91,7 @@ def frame_grid(table: Tabular) -> Grid:
     frame = _as_frame(table)
     if frame.empty:
         raise InputError("it is empty. Give it a row for each date and a column for each series.")
-    check_cells(frame.size)
+    check_shape(*frame.shape)
     _check_dated(frame)
     depth, columns = frame.columns.nlevels, []
     for level, name in enumerate([] if _counts_rows(frame) else frame.index.names):

@@ -18,6 +18,7 @@ class Grid:
     lines: list[int] | None = None  # where each row of a text file is
     usual_decimal: str | None = None
     first_row: int = 1  # its number in a message
+    skipped: dict[str, str] = field(default_factory=dict)  # what the file holds besides, and why
 
     def place(self, row: int) -> str:
         return f"line {self.lines[row]}" if self.lines else f"row {row + self.first_row}"
@@ -43,17 +44,30 @@ class Block:
     beside: bool = False  # to the right of another table, with dates of its own
     mentions: str = ""  # if given, only columns named in this text are converted
     fault: str | None = None  # raised only if this table is the one asked for
+    heading: str = ""  # all the text of its header
+    caption: str = ""  # what stands above the label of its dates
+    skipped: dict[str, str] = field(default_factory=dict)  # columns that are left out, and why
+    doubts: tuple[str, ...] = ()  # warnings, given only if this table is read
 
 
 def cell_at(row: Row, column: int) -> str:
     return row[column] if column < len(row) else ""
 
 
-def check_cells(count: int) -> None:
-    """The size limit, for formats that hold many cells in few bytes."""
-    most = limits.MAX_FILE_BYTES // 8
+def _check(count: int, most: int, what: str) -> None:
     if count > most:
         raise InputError(
-            f"it has {count:,} cells, more than the limit of {most:,}. Save only the series that "
-            "you need."
+            f"it has at least {count:,} {what}, more than the limit of {most:,}. Save only the "
+            "series that you need."
         )
+
+
+def check_cells(count: int) -> None:
+    """The size limit, for formats that hold many cells in few bytes."""
+    _check(count, limits.MAX_FILE_CELLS, "cells")
+
+
+def check_shape(rows: int, columns: int) -> None:
+    check_cells(rows * columns)
+    _check(rows, limits.MAX_FILE_ROWS, "rows")
+    _check(columns, limits.MAX_FILE_COLUMNS, "columns")

@@ -8,13 +8,17 @@ import numpy as np
 from svcli.arrays import Array
 from svcli.errors import InputError
 
-_MISSING = re.compile(r"\.{0,3}|[:\u2026\u2013\u2014]|--?|#?n[./]?[adv]\.?|<na>|nan|null|none")
+_DASH = re.compile("[$€£¥]? *[-\u2010-\u2015\u2212\uff0d] *[€%]?")
+_MISSING = re.compile(
+    r"[.\u2026]*|\. \.( \.)?|[:\u00b7]|-{2,}|[(\[]?#?n[./]?[adv]\.?[)\]]?|#n/a .*|n[./][ce]\.?"
+    r"|<na>|nan|nat|null|none|not available|\[[cxz]\]|" + _DASH.pattern
+)
 _SIGNS = str.maketrans(dict.fromkeys("\u2212\u2013", "-") | dict.fromkeys("$€£¥%", ""))
 _SIGNS |= {code: chr(code - 0xFEE0) for code in range(0xFF0B, 0xFF1A)}  # full-width digits
 _GROUPING = " \u00a0\u202f\u2009'\u2019"
 _FLAG = re.compile(r"\s(\(?[bcdefprsu]{1,3}\)?|(?<=: )[a-z@]{1,3})$")  # Eurostat's 1.2 p and : m
+_PLAIN = re.compile(r"-?[0-9.,]+")
 _UNCLEAR = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-_DECLARED_CODE = re.compile(r"(?<![\w.])(?:-[0-9]+|9{2,})(?:\.[0-9]+)?(?![\w-])")
 
 
 class Stored(str):
@@ -32,6 +36,8 @@ _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 def _bare(cell: str) -> str:
     """Without flag, currency or percent sign; (5) and 5- are -5."""
+    if _PLAIN.fullmatch(cell):
+        return cell
     text = _FLAG.sub("", cell).translate(_SIGNS).strip().removeprefix("'")
     negative = re.fullmatch(r"\((.+)\)|(.+)-", text)
     return f"-{negative[1] or negative[2]}" if negative else text
@@ -39,6 +45,11 @@ def _bare(cell: str) -> str:
 
 def is_missing(cell: str) -> bool:
     return not cell[-1:].isdigit() and bool(_MISSING.fullmatch(_FLAG.sub("", cell).lower()))
+
+
+def is_dash(cell: str) -> bool:
+    """Offices write one for a missing value, and also for zero."""
+    return bool(_DASH.fullmatch(cell))
 
 
 def is_number(cell: str) -> bool:
@@ -90,12 +101,6 @@ def decimal_marks(columns: Sequence[Sequence[str]], usual: str | None) -> list[s
                     'its decimal mark: `decimal: "."` or `decimal: ","`.'
                 )
     return [mark or "." for mark in shown]
-
-
-def declared_codes(notes: Iterable[str]) -> list[str]:
-    """The codes in a note such as 'Missing data are indicated by -99.99 or -999.'"""
-    about = (note for note in notes if re.search("missing|not available", note, re.IGNORECASE))
-    return [code for note in about for code in _DECLARED_CODE.findall(note)]
 
 
 def _plain_numbers(cells: Sequence[str]) -> Array | None:

@@ -10,12 +10,13 @@ import pandas as pd
 
 from svcli.data.date_parsing import MONTHS_IN, Stamp, readings
 from svcli.data.dates import FREQUENCIES, format_dates, frequency_name
-from svcli.data.readers.blocks import find_blocks
-from svcli.data.readers.fetching import fetch, unpack
-from svcli.data.readers.formats import read_grids
+from svcli.data.readers.fetching import fetch
+from svcli.data.readers.formats.archives import unpack
+from svcli.data.readers.formats.detection import read_grids
 from svcli.data.readers.frames import FRAME, Tabular, frame_grid
 from svcli.data.readers.grid import Block, Column, Grid
-from svcli.data.readers.headers import is_date_label
+from svcli.data.readers.layouts.blocks import find_blocks
+from svcli.data.readers.layouts.headers import is_date_label
 from svcli.data.readers.numbers import is_text
 from svcli.data.readers.tabulating import tabulate
 from svcli.data.table import matches, placed
@@ -37,7 +38,8 @@ def _periods(texts: Sequence[str], expected: pd.PeriodIndex) -> list[pd.Period]:
     long: Stamp | None = None
     for name, read in readings(None).items():
         stamps = [stamp for text in texts if (stamp := read(text))]
-        if len(stamps) < len(texts) or (name == "decimal-year" and "".join(texts).isdigit()):
+        whole = name == "decimal-year" and "".join(texts).isdigit()
+        if len(stamps) < len(texts) or whole or (name == "fiscal-year" and merits):
             continue
         if too_long := [stamp for stamp in stamps if stamp.frequency in coarser]:
             long = long or too_long[0]
@@ -94,7 +96,7 @@ def read_sparse(
     A column of text is skipped as a comment, unless it has one of the `names`.
     """
     path = sparse_name(given)
-    source = Source(path=path)
+    source = Source(path=path, dash="missing")
     with placed(path):
         if isinstance(given, Path):
             grids = read_grids(unpack(fetch(path, [Path()]), None), source)
@@ -121,7 +123,8 @@ def read_sparse(
         periods = _periods(block.dates, expected)
         labels = [c for c in block.columns if all(matches(cell, names) for cell in c.cells)]
         source = source.model_copy(update={"layout": "long" if labels else None})
-        table = tabulate(_filled(block, periods, labels), source, grid.usual_decimal)
+        table, _ = tabulate(_filled(block, periods, labels), source, grid.usual_decimal)
         for fault in table.faults.values():
             raise InputError(fault)
+    replace(table, origin=path).warn_of_doubts(table.names)
     return table.frame.dropna(how="all")

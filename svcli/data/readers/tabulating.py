@@ -1,36 +1,36 @@
 """A block of cells to a table of numbers."""
 
-import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
-from itertools import islice
 
 import numpy as np
 import pandas as pd
 
-from svcli.data.date_parsing import MONTHS_IN, Stamp, first_day, month_number, read_dates
+from svcli.data.date_parsing import MONTHS_IN, Stamp, first_day, looks_like_date, read_dates
+from svcli.data.date_words import is_half_year, is_marked_forecast, part_of_year
 from svcli.data.dates import FREQUENCIES, format_date, format_dates, to_periods
-from svcli.data.readers import headers
 from svcli.data.readers.grid import Block, Column, check_cells
-from svcli.data.readers.labels import choose, series_names
-from svcli.data.readers.numbers import (
-    decimal_marks,
-    declared_codes,
-    is_missing,
-    is_number,
-    read_number,
-    read_numbers,
-)
-from svcli.data.table import Table, folded
+from svcli.data.readers.layouts import headers
+from svcli.data.readers.layouts.calendars import unfolded
+from svcli.data.readers.layouts.labels import choose, series_names
+from svcli.data.readers.numbers import is_dash, is_missing, is_number
+from svcli.data.readers.values import is_numeric, read_values
+from svcli.data.table import Table, describe_skipped, folded
 from svcli.errors import InputError, listing
-from svcli.spec.data import FRED_TRANSFORMS, Source
+from svcli.spec.data import Source
 
 _VALUE_NAMES = ("value", "obs_value", "obsvalue", "valor", "valeur", "wert")
-_SERIES_KEY = re.compile(r"\((\w+(?:\.\w+){2,})\)$")  # as the ECB puts after a title
 _LONGEST_HOLIDAY = 15  # days from one daily row to the next
 _CALENDAR = ("year", "quarter", "month", "day")
+_PARTS: tuple[Callable[[date], int], ...] = (
+    lambda day: day.year,
+    lambda day: (day.month + 2) // 3,
+    lambda day: day.month,
+    lambda day: day.day,
+)
+_OTHER_ROWS = "only in rows of another `frequency`"
 
 
 def _rows_of(block: Block, rows: Sequence[int]) -> Block:
@@ -41,21 +41,6 @@ def _rows_of(block: Block, rows: Sequence[int]) -> Block:
         dates=[block.dates[at] for at in rows],
         places=[block.places[at] for at in rows],
         columns=[replace(c, cells=[c.cells[at] for at in rows]) for c in block.columns],
-    )
-
-
-def _unfolded(block: Block) -> Block:
-    """A table with a row per year and a column per month or quarter, as one series."""
-    months = [column for column in block.columns if month_number(column.name)]
-    quarters = [column for column in block.columns if re.fullmatch("[Qq][1-4]", column.name)]
-    parts = months if len(months) == 12 else quarters if len(quarters) == 4 else []
-    if not parts or any(len(year) != 4 for year in block.dates):
-        return block
-    return replace(
-        block,
-        dates=[f"{year} {part.name}" for year in block.dates for part in parts],
-        places=[place for place in block.places for _ in parts],
-        columns=[Column("value", [p.cells[at] for at in range(len(block.dates)) for p in parts])],
     )
 
 
@@ -73,19 +58,69 @@ def _adopted(stamps: list[Stamp]) -> list[Stamp]:
 
 def dated_rows(block: Block, source: Source) -> tuple[str, dict[int, date]]:
     """The frequency to read, which is the finest unless one is asked for, and its rows."""
-    stamps = _adopted(read_dates(block.dates, source.date_format))
-    present = [name for name in FREQUENCIES if any(s.frequency == name for s in stamps)]
-    frequency = source.frequency if source.frequency in present else present[0]
-    return frequency, {at: s.day for at, s in enumerate(stamps) if s.frequency == frequency}
+    rows = [at for at, text in enumerate(block.dates) if not is_half_year(text)]
+    if not rows:
+        raise InputError(
+            "its dates are half-years, which no model takes. Make annual data of them."
+        )
+    stamps = _adopted(read_dates([block.dates[at] for at in rows], source.date_format))
+    written = {stamp.frequency for stamp in stamps}
+    frequency = next(name for name in (source.frequency, *FREQUENCIES) if name and name in written)
+    dated = zip(rows, stamps, strict=True)
+    return frequency, {at: stamp.day for at, stamp in dated if stamp.frequency == frequency}
 
 
-def _is_numeric(column: Column, source: Source) -> bool:
-    """Judged on a sample of cells. A stray word in a numeric column is reported later."""
-    if all(map(is_number, column.cells[:: max(len(column.cells) // 4, 1)])):
+def _doubts_of_rows(
+    block: Block, frequency: str, rows: Sequence[int], source: Source
+) -> Iterator[str]:
+    if ahead := [text for at in rows if is_marked_forecast(text := block.dates[at])]:
+        yield f"'{ahead[0]}' is marked as a forecast, and was read as data. Set `data.end`."
+    if not source.frequency and 2 * len(rows) < len(block.dates):
+        yield (
+            f"only its {len(rows)} {frequency} rows were read, of {len(block.dates)}. Give the "
+            "source a `frequency` to confirm it, or to read the others."
+        )
+
+
+def _repeats_dates(column: Column, days: Sequence[date]) -> bool:
+    """Whether a column only says again, in whole or in part, what the dates say."""
+    pairs = list(zip(column.cells, days, strict=True))[:: max(len(days) // 50, 1)]
+    numbers = [
+        (str(part.number) if (part := part_of_year(cell)) else cell.lstrip("0"), day)
+        for cell, day in pairs
+    ]
+    if any(all(cell == str(part(day)) for cell, day in numbers) for part in _PARTS):
         return True
-    cells = (c for c in column.cells if c and c not in source.missing and not is_missing(c))
-    sample = list(islice(cells, 30))
-    return 2 * sum(map(is_number, sample)) >= max(len(sample), 1)
+    try:
+        stamps = read_dates(column.cells) if looks_like_date(column.cells[0]) else []
+    except InputError:
+        return False
+    return bool(stamps) and all(
+        stamp.day == first_day(day, stamp.frequency)
+        for stamp, day in zip(stamps, days, strict=True)
+    )
+
+
+def _sorted_columns(
+    block: Block, days: list[date], source: Source
+) -> tuple[list[Column], list[Column], list[Column]]:
+    """Numbers, labels, and parts of the calendar."""
+    kinds: tuple[list[Column], list[Column], list[Column]] = ([], [], [])
+    rows_a_date = max(Counter(days).values())
+    for column in block.columns:
+        zeros = source.dash == "zero" and all(map(is_dash, column.cells))
+        if folded(column.name) in _CALENDAR or headers.YEAR.fullmatch(folded(column.name)):
+            kinds[2].append(column)
+        else:
+            kinds[0 if zeros or is_numeric(column, source, rows_a_date) else 1].append(column)
+    return kinds
+
+
+def _why_skipped(column: Column, whole: Block) -> str:
+    if not all(map(is_missing, column.cells)):
+        return "another column of dates" if looks_like_date(column.cells[-1]) else "text"
+    same = (other for other in whole.columns if other.name == column.name)
+    return _OTHER_ROWS if any(is_number(c) for other in same for c in other.cells) else "empty"
 
 
 def _value_columns(numeric: list[Column], source: Source) -> list[Column]:
@@ -144,73 +179,87 @@ def _all_dates(dates: pd.PeriodIndex, places: list[str], source: Source) -> pd.P
     return every
 
 
-def _numbers(block: Block, dates: pd.PeriodIndex, source: Source, decimal: str | None) -> Table:
-    cells = [column.cells for column in block.columns]
-    marks = [source.decimal] * len(cells) if source.decimal else decimal_marks(cells, decimal)
-    missing = [*source.missing, *declared_codes(block.notes)]
-    codes = {str(code): name for code, name in enumerate(FRED_TRANSFORMS, 1)}
-    series, transforms, faults = {}, {}, {}
-    aliases: dict[str, str] = {}
-    for column, mark in zip(block.columns, marks, strict=True):
-        name = column.name
-        others = [*column.aliases, *_SERIES_KEY.findall(name)]
-        aliases |= dict.fromkeys(others, name)
-        if block.mentions and not any(folded(n) in block.mentions for n in [name, *others]):
-            series[name] = np.full(len(dates), np.nan)  # the name stays, for suggestions
-            continue
-        values, unread = read_numbers(column.cells, mark, missing)
-        if name in series:
-            faults[name] = f"two series are named '{name}'. Rename one."
-        elif unread:
-            at = unread[0]
-            where = ", ".join(filter(None, [format_date(dates[at]), block.places[at]]))
-            faults[name] = (
-                f"'{name}' has '{column.cells[at][:40]}' in {where}, which is not a number like "
-                "the others. Correct it, or list it in the source's `missing`."
-            )
-        if (code := read_number(column.code, mark)) is not None:
-            if f"{code:g}" not in codes:
-                faults[name] = f"'{name}' has the transform code {code:g}. Use one from 1 to 7."
-            transforms[name] = codes.get(f"{code:g}", "level")
-        if unread or block.mentions or not np.isnan(values).all():
-            series[name] = values
-    aliases = {alias: name for alias, name in aliases.items() if name in series}
-    matrix = np.reshape(list(series.values()), (len(series), len(dates))).T
-    return Table(pd.DataFrame(matrix, dates, list(series)), transforms, faults, aliases)
+def _long(
+    whole: Block, rows: dict[int, date], numeric: list[Column], labels: list[Column], source: Source
+) -> tuple[Block, list[date], str]:
+    """The chosen rows of a long table as a wide one, its dates, and a hint about its names."""
+    block, days = _rows_of(whole, list(rows)), list(rows.values())
+    values = _value_columns(numeric, source)
+    labels = block.columns if source.name_column else labels
+    block, days = _widened(block, days, labels, values, source)
+    used = {value.name for value in values} | set(source.name_column)
+    skipped = {
+        column.name: "not the `value_column`"
+        for column in numeric
+        if column.name not in used and not source.value_column and len(set(column.cells)) > 1
+    }
+    if len(rows) < len(whole.dates):
+        skipped |= dict.fromkeys(_series_elsewhere(whole, rows, labels, source), _OTHER_ROWS)
+    several = listing(value.name for value in values)
+    hint = f"Give the source a `value_column` to read one of {several}." * (len(values) > 1)
+    return replace(block, skipped=block.skipped | skipped), days, hint
 
 
-def tabulate(block: Block, source: Source, usual_decimal: str | None) -> Table:
-    if block.fault:
-        raise InputError(block.fault)
-    block = _unfolded(block)
-    frequency, rows = dated_rows(block, source)
+def _series_elsewhere(
+    whole: Block, rows: Collection[int], labels: list[Column], source: Source
+) -> list[str]:
+    """The series of a long table that have none of the chosen rows."""
+    names = {label.name for label in labels}
+    every = [column for column in whole.columns if column.name in names]
+    codes = [column for column in every if not folded(column.name).startswith("freq")]
+    naming = [
+        name
+        for name, *_ in series_names(every if source.name_column else codes, whole.dates, source)
+    ]
+    if not any(naming) and codes:  # no date has two rows, so that no label was needed
+        naming = list(codes[0].cells)
+    return sorted(set(naming) - {naming[at] for at in rows})
+
+
+def _is_one_of_several(
+    whole: Block, rows: Collection[int], numeric: list[Column], labels: list[Column]
+) -> bool:
+    """Whether a table is long, though its other series are all at other frequencies."""
+    if len(rows) == len(whole.dates) or not any(folded(c.name) in _VALUE_NAMES for c in numeric):
+        return False
+    constant = {label.name for label in labels if len(set(label.cells)) == 1}
+    return any(len(set(column.cells)) > 1 for column in whole.columns if column.name in constant)
+
+
+def tabulate(whole: Block, source: Source, usual_decimal: str | None) -> tuple[Table, list[str]]:
+    """The table, and the warnings that go with it."""
+    if whole.fault:
+        raise InputError(whole.fault)
+    whole = unfolded(whole, source)
+    frequency, rows = dated_rows(whole, source)
     if source.frequency not in (None, frequency):
         raise InputError(
             f"it has no {source.frequency} rows. To average its {frequency} ones, move "
             "`frequency` from the source to `data`."
         )
-    block, days = _rows_of(block, list(rows)), list(rows.values())
-    numeric: list[Column] = []
-    labels: list[Column] = []
-    for column in block.columns:
-        spare = folded(column.name) in _CALENDAR or headers.YEAR.fullmatch(folded(column.name))
-        if not spare:
-            (numeric if _is_numeric(column, source) else labels).append(column)
-    text = listing(label.name for label in labels if not all(map(is_missing, label.cells)))
-    hint = f"These columns hold text, not series: {text}." if text else ""
+    block, days = _rows_of(whole, list(rows)), list(rows.values())
+    numeric, labels, calendar = _sorted_columns(block, days, source)
     asked = source.layout == "long" or source.name_column or source.value_column
-    evident = source.layout is None and labels and len(set(days)) < 0.9 * len(days) - 1
+    repeated = len(set(days)) < 0.9 * len(days) - 1
+    evident = source.layout in (None, "calendar") and labels and repeated
+    evident = evident or (not source.layout and _is_one_of_several(whole, rows, numeric, labels))
+    skipped = {
+        c.name: "named as a part of the date" for c in calendar if not _repeats_dates(c, days)
+    }
+    hint = ""
     if numeric and (asked or evident):
-        values = _value_columns(numeric, source)
-        labels = block.columns if source.name_column else labels
-        block, days = _widened(block, days, labels, values, source)
-        several = listing(value.name for value in values)
-        hint = f"Give the source a `value_column` to read one of {several}." * (len(values) > 1)
+        block, days, hint = _long(whole, rows, numeric, labels, source)
     else:
+        skipped |= {c.name: _why_skipped(c, whole) for c in labels if not _repeats_dates(c, days)}
         block = replace(block, columns=numeric)
     dates = to_periods(days, frequency)
     every = _all_dates(dates, block.places, source)
-    table = _numbers(block, dates, source, usual_decimal)
+    check_cells(len(every) * len(block.columns))
+    table = read_values(
+        replace(block, skipped=block.skipped | skipped), dates, source, usual_decimal
+    )
     if table.frame.empty:
-        raise InputError(f"it has dates, but no column of numbers. {hint}".strip())
-    return replace(table, frame=table.frame.reindex(every), hint=hint)
+        left = f" These are {describe_skipped(table.skipped)}" if table.skipped else ""
+        raise InputError(f"it has dates, but no column of numbers.{left}")
+    doubts = [*whole.doubts, *_doubts_of_rows(whole, frequency, list(rows), source)]
+    return replace(table, frame=table.frame.reindex(every), hint=hint), doubts

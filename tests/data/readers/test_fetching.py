@@ -18,6 +18,7 @@ CONTENT = b"date,a,S&P: b\n2000,1,3\n2001,2,4\n"
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests += 1
+        self.server.path = self.path
         if self.path == "/slow":
             self.server.finished.wait(5)
             return
@@ -63,6 +64,16 @@ def test_failed_downloads(server, monkeypatch, path, message):
         monkeypatch.setattr(fetching, "TIMEOUT_SECONDS", 0.1)
     with pytest.raises(InputError, match=message):
         read_table(Source(path=f"{server.url}/{path}"), [])
+
+
+@pytest.mark.parametrize("typed", ["ch\u00f4mage 1.csv?a=\u00e9", "ch%C3%B4mage%201.csv?a=%C3%A9"])
+def test_an_address_may_have_accents(server, typed):
+    assert len(read_table(Source(path=f"{server.url}/{typed}"), []).frame) == 2
+    assert server.path == "/ch%C3%B4mage%201.csv?a=%C3%A9"
+
+
+def test_so_may_its_host():
+    assert fetching._ascii_url("http://b\u00fccher.test:80/a") == "http://xn--bcher-kva.test:80/a"
 
 
 def test_standard_input(monkeypatch):

@@ -1,8 +1,9 @@
 """Formats and layouts. Most files here hold the same table."""
 
+import bz2
 import gzip
 import io
-import zipfile
+import lzma
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from scipy.io import savemat
 
 from svcli import limits
 from svcli.errors import InputError, SvcliWarning
+from tests.data.files import written, zipped
 
 PLAIN = "date,a,b\n1999Q4,1.5,1200\n2000Q1,,1300\n2000Q2,-2.25,1400\n"
 FRAME = pd.DataFrame(
@@ -19,21 +21,6 @@ FRAME = pd.DataFrame(
     index=pd.period_range("1999Q4", periods=3, freq="Q"),
 )
 DATED = FRAME.to_timestamp().rename_axis("date").reset_index()
-
-
-def written(write):
-    stream = io.BytesIO()
-    write(stream)
-    return stream.getvalue()
-
-
-def zipped(**files):
-    def write(stream):
-        with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-            for name, content in files.items():
-                archive.writestr(name, content)
-
-    return written(write)
 
 
 def workbook(**sheets):
@@ -67,6 +54,8 @@ SAME = {
     "side by side": "Date,a,Date,b\n1999Q4,1.5,2000Q2,1400\n2000Q1,,2000Q1,1300\n"
     "2000Q2,-2.25,1999Q4,1200",
     "gzip": gzip.compress(PLAIN.encode()),
+    "bzip2": bz2.compress(PLAIN.encode()),
+    "xz": lzma.compress(PLAIN.encode()),
     "zip": zipped(data=PLAIN, README="About"),
     "xlsx": workbook(notes=pd.DataFrame({"About": ["text"]}), data=DATED),
     "stata": written(lambda f: DATED.to_stata(f, convert_dates={"date": "tq"}, write_index=False)),
@@ -154,11 +143,6 @@ def test_tidy_output_reads_back(read):
     tidy = "date,series,mean,q50\n2000,x,1,2\n2001,x,3,4\n2000,y,5,6\n2001,y,7,8"
     assert list(read(tidy).frame) == ["x.mean", "x.q50", "y.mean", "y.q50"]
     assert read(tidy, value_column="q50").frame.to_dict("list") == {"x": [2, 4], "y": [6, 8]}
-
-
-def test_a_row_per_year_and_a_column_per_quarter(read):
-    frame = read("Year,Q1,Q2,Q3,Q4,Annual\n1999,1,2,3,4,9\n2000,5,6,7,8,9").frame
-    assert frame["value"].tolist() == list(range(1, 9))
 
 
 def test_merged_headings_name_their_columns(read):

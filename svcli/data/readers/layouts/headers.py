@@ -3,7 +3,9 @@
 import re
 from collections.abc import Sequence
 
+from svcli.data.date_parsing import looks_like_date
 from svcli.data.readers.grid import Row, cell_at
+from svcli.data.readers.numbers import is_number
 from svcli.data.table import folded
 
 YEAR = re.compile(r"year|yr|yyyy|ano|año|anno|ann[ée]e|jahr|jaar")
@@ -14,14 +16,25 @@ DAY = re.compile(r"day|dd|d[ií]a|jour|tag")
 _DATE = re.compile(
     r"(\w+[ _])?dates?|sasdate|data|datum|fecha|t|time([ _]?period|stamp)?|obs|yyyymm(dd)?|yq|ym"
 )
+_DATE_LABEL = re.compile("|".join(kind.pattern for kind in (_DATE, YEAR, MONTH, QUARTER, PERIOD)))
 _TRANSFORM = re.compile(r"(transform(ation)?|tcode)s?:?")
 _CODE = re.compile(r"cdid|code|mnemonic|ticker|series( id| code| key)?|name|variable")
 _REMARK = re.compile(r"(pre)?units?\b|source|freq|.*release|.*notes?\b|factors|seasonal|last upd")
+_EVENT = re.compile(
+    r"releas|publi|updat|revis|issue|vintage|real.?time|as.?of|start|first|last|(\b|_)end(\b|_)"
+    r"|matur|expir|announc|retriev|download|modif|extract|^from$|^to$"
+)
 _LONGEST_WORD = 60  # of a name that runs down several rows
 
 
 def is_date_label(label: str) -> bool:
-    return any(kind.fullmatch(folded(label)) for kind in (_DATE, YEAR, MONTH, QUARTER, PERIOD))
+    return bool(_DATE_LABEL.fullmatch(folded(label)))
+
+
+def names_an_event(label: str) -> bool:
+    """Whether the dates under a label are of a release or the like, and not of the figures."""
+    label = folded(label)
+    return bool(_EVENT.search(label)) and not re.search("period|month|quarter|year|week", label)
 
 
 def is_transform_row(row: Row, dates: int) -> bool:
@@ -32,8 +45,10 @@ def _rank(row: Row, dates: int, used: Sequence[int]) -> tuple[bool, ...]:
     """How much a row looks like the row of names."""
     label = folded(cell_at(row, dates))
     units = all(cell_at(row, at).startswith(("(", "[")) for at in used)
-    remark = units or bool(_REMARK.match(label))
-    return not remark, is_date_label(label), bool(_CODE.fullmatch(label)), bool(label)
+    cells = (cell for at in used if (cell := cell_at(row, at)))
+    worded = not all(is_number(cell) or looks_like_date(cell) for cell in cells)
+    remark = units or bool(_REMARK.match(label)) or (not worded and names_an_event(label))
+    return not remark, is_date_label(label), bool(_CODE.fullmatch(label)), worded, bool(label)
 
 
 def _read_down(header: Sequence[Row], column: int) -> str:

@@ -6,7 +6,7 @@ import re
 from itertools import islice
 
 from svcli.data.date_parsing import looks_like_date
-from svcli.data.readers.grid import Grid, Row, check_cells
+from svcli.data.readers.grid import Grid, Row, check_cells, check_shape
 from svcli.data.readers.numbers import is_number
 from svcli.errors import InputError, warn
 from svcli.spec.data import Source
@@ -17,6 +17,7 @@ _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f]")
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _LONGEST_CELL = 50  # lines
 _SAMPLE_LINES = 30
+_SAMPLE_BYTES = 2**22
 
 
 def _unicode_encoding(content: bytes) -> str:
@@ -59,7 +60,7 @@ def decode(content: bytes, source: Source) -> str:
         text = "\0" if binary else content.decode(_code_page(content, source.path), "replace")
     if "\0" in text.rstrip("\0") or text == "\0":
         raise InputError(
-            "it is damaged, or not CSV, TSV, Excel, Stata, MATLAB or Parquet. Save it as one."
+            "it is damaged, or not CSV, TSV, Excel, Stata, MATLAB, R or Parquet. Save it as one."
         )
     text = text.rstrip("\0\x1a")
     return text if text.isascii() else _INVISIBLE.sub("", text)
@@ -94,7 +95,7 @@ def _fit(sample: list[str], separator: str) -> float:
 
 
 def _separator(text: str) -> str:
-    lines = text.splitlines()
+    lines = text[:_SAMPLE_BYTES].splitlines()
     sample = lines[:3] + lines[3 :: max(len(lines) // _SAMPLE_LINES, 1)]
     fits = {mark: _fit(sample, mark) for mark in "\t;|," if mark in text}
     best = max(fits, key=fits.__getitem__, default=",")
@@ -102,7 +103,18 @@ def _separator(text: str) -> str:
     return " " if fit < 0.3 and _fit(sample, " ") > max(2 * fit, 0.5) else best
 
 
+def _check_bytes(content: bytes, source: Source) -> None:
+    """The limits, before a large file is decoded."""
+    if len(content) > _SAMPLE_BYTES:
+        lines = max(content.count(b"\n"), content.count(b"\r"))
+        check_shape(lines, 1)
+        head = content[:_SAMPLE_BYTES].decode(_unicode_encoding(content), "replace")
+        if not source.separator:
+            check_cells(lines + content.count(_separator(head.replace("\0", "")).encode()))
+
+
 def text_grid(content: bytes, source: Source) -> Grid:
+    _check_bytes(content, source)
     text = decode(content, source)
     separator = source.separator and _SEPARATORS.get(source.separator.lower(), source.separator)
     if separator and (len(separator) > 1 or separator in '"\r\n'):
@@ -112,6 +124,8 @@ def text_grid(content: bytes, source: Source) -> Grid:
     separator = separator or _separator(text)
     check_cells(text.count(separator) + text.count("\n"))
     rows, lines = _split(text, separator)
+    check_shape(len(rows), 1)
+    check_shape(1, max(map(len, rows), default=0))
     if '="' in text:  # a cell that was protected from Excel
         rows = [[re.sub(r'^="(.*)"$', r"\1", cell) for cell in row] for row in rows]
     return Grid(rows, lines=lines, usual_decimal="." if separator in ", " else None)
