@@ -63,7 +63,8 @@ class Source(Section):
     )
     member: Text | None = Field(default=None, description="The file to read in a zip archive.")
     sheet: Text | None = Field(
-        default=None, description="A workbook's sheet, by name or number from 1."
+        default=None,
+        description="A workbook's sheet or an R file's object, by name or number from 1.",
     )
     table: Text | None = Field(
         default=None,

@@ -119,7 +119,7 @@ class _Reader:
         listed = "missing" if any(map(is_dash, source.missing)) else None
         self.asked = source.dash or listed
         self.dash = self.asked or _declared_dash(block.notes)
-        self.order = np.argsort(dates.asi8)  # type: ignore[attr-defined]
+        self.order = np.argsort(dates.asi8)
         self.faults: dict[str, str] = {}
         self.doubts: dict[str, list[str]] = {}
 
@@ -128,7 +128,8 @@ class _Reader:
 
     def _read_dashes(self, column: Column, values: Array) -> None:
         cells = column.cells
-        dashes = [at for at in np.flatnonzero(np.isnan(values)) if cells[at] and is_dash(cells[at])]
+        gaps = np.flatnonzero(np.isnan(values)).tolist()
+        dashes = [at for at in gaps if cells[at] and is_dash(cells[at])]
         if dashes and self.dash is None:
             self._doubt(
                 column,

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import os
 import struct
 import subprocess
 import sys
@@ -12,13 +13,12 @@ import h5py
 import numpy as np
 import pandas as pd
 import pytest
-import xlsxwriter
 
 from svcli import limits
 from svcli.data.readers import reading
 from svcli.data.readers.formats import extents
 from svcli.errors import InputError
-from tests.data.files import written, zipped
+from tests.data.files import sheets, written, zipped
 
 MEGABYTE = 2**20
 UNDER_A_MEMORY_LIMIT = """
@@ -35,18 +35,17 @@ for path in sys.argv[1:]:
 """
 
 
-def workbook(*strays, value=1):
-    """A sheet of data, and one more for each stray cell."""
-
-    def write(stream):
-        with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
-            for stray in ["D1", *strays]:
-                sheet = book.add_worksheet()
-                for row, cells in enumerate([("year", "a"), (2000, 1), (2001, 2), (2002, 4)]):
-                    sheet.write_row(row, 0, cells)
-                sheet.write(stray, value if stray != "D1" else None, book.add_format({"bold": 1}))
-
-    return written(write)
+def workbook(*columns, inside="<v>1</v>"):
+    """A sheet of data, and one more for each column, with a stray cell in its last row."""
+    rows = [("year", "a"), (2000, 1), (2001, 2), (2002, 4)]
+    book = sheets(**{f"s{number}": rows for number in range(len(columns) + 1)})
+    with zipfile.ZipFile(io.BytesIO(book)) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    for number, column in enumerate(columns, 2):
+        row = f'<row r="1048576"><c r="{column}1048576" s="0">{inside}</c></row></sheetData>'
+        name = f"xl/worksheets/sheet{number}.xml"
+        parts[name] = parts[name].replace("</sheetData>", row)
+    return zipped(**parts)
 
 
 def open_document():
@@ -76,16 +75,16 @@ def matlab_73():
 
 
 def repeated(line, megabytes):
-    return gzip.compress(line * (MEGABYTE // len(line))) * megabytes
+    return gzip.compress(line * (MEGABYTE // len(line)), 1) * megabytes
 
 
 TOO_LARGE = {
-    "far cell": lambda: workbook("CM1048576"),
-    "many sheets": lambda: workbook(*["T1048576"] * 8),
+    "far cell": lambda: workbook("CM"),
+    "many sheets": lambda: workbook(*["T"] * 8),
     "ods": open_document,
     "xls": old_workbook,
     "cells": lambda: repeated(b"2000" + b",1" * 50 + b"\n", 80),
-    "rows": lambda: repeated(b"1\n", 40),
+    "rows": lambda: repeated(b"1\n", 12),
     "matlab 7": matlab_7,
     "matlab 7.3": matlab_73,
 }
@@ -97,13 +96,14 @@ def test_they_are_refused_within_three_gigabytes(tmp_path):
         (tmp_path / name).write_bytes(make())
     files = [str(tmp_path / name) for name in TOO_LARGE]
     command = [sys.executable, "-c", UNDER_A_MEMORY_LIMIT, *files]
-    messages = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    threads = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # each takes address space
+    messages = subprocess.check_output(command, text=True, env=threads)
     assert ["than the limit" in line for line in messages.splitlines()] == [True] * len(files)
 
 
 def test_only_filled_cells_of_the_sheets_read_count(read):
-    assert len(read(workbook("CM1048576", value=None), sheet=2).frame) == 3
-    far = workbook("CM1048576")
+    assert len(read(workbook("CM", inside=""), sheet=2).frame) == 3
+    far = workbook("CM")
     assert len(read(far, sheet=1).frame) == 3
     with pytest.raises(InputError, match="row 1,048,576 and column 91"):
         read(far, sheet=2)

@@ -22,7 +22,7 @@ def stata_grids(content: bytes, source: Source) -> Iterator[Grid]:
     with pd.read_stata(io.BytesIO(content), iterator=True) as reader:
         width = len(reader.variable_labels())
         most = min(limits.MAX_FILE_CELLS // width, limits.MAX_FILE_ROWS)
-        yield _grid(reader.read(most + 1))
+        yield _grid(reader.read(most + 1))  # type: ignore[attr-defined]
 
 
 def parquet_grids(content: bytes, source: Source) -> Iterator[Grid]:

@@ -122,9 +122,9 @@ def _dates(table: _Object, rows: int) -> Any:
         return _periods(span[0] + np.arange(rows) / span[2], span[2])
     if "index" in table.attributes and "zoo" in table.get("class"):
         return _vector(table.attributes["index"])
-    names = [*table.get("dimnames")[:1], *map(table.attributes.get, ["row.names"])][0]
-    texts = names is not None and names.values is not None and names.values.dtype == object
-    return names.values if texts else None
+    names = [*table.get("dimnames"), table.attributes.get("row.names")][0]
+    values = None if names is None else names.values
+    return values if values is not None and values.dtype == object else None
 
 
 def _columns(name: str, item: _Object) -> Columns:
