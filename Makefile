@@ -18,10 +18,7 @@ $(VENV)/.developing: $(VENV)/.installed
 	touch $@
 
 demo: install
-	mkdir -p build/demo
-	cd build/demo && rm -f run.h5 && PATH="$(abspath $(BIN)):$$PATH" && \
-	  svcli init > spec.yaml && svcli fit spec.yaml -o run.h5 && svcli irf run.h5 --plot irf.png && \
-	  svcli report run.h5 -o report.html --shade builtin:nber-recessions
+	$(BIN)/svcli demo build/demo --force
 	@echo "Open build/demo/report.html."
 
 lint: $(VENV)/.developing

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
         backtest,
         check,
         data,
+        demo,
         fit,
         init,
         merge,
@@ -28,8 +29,8 @@ if TYPE_CHECKING:
     )  # fmt: skip
 
 __all__ = [
-    "InputError", "Results", "RunError", "SvcliWarning", "backtest", "check", "data", "fit", "init",
-    "merge", "open_run", "orderings", "plot", "report", "schema", "score", "simulate",
+    "InputError", "Results", "RunError", "SvcliWarning", "backtest", "check", "data", "demo", "fit",
+    "init", "merge", "open_run", "orderings", "plot", "report", "schema", "score", "simulate",
 ]  # fmt: skip
 __version__ = "0.1.0"
 

@@ -28,6 +28,18 @@ def test_a_pipeline_from_spec_to_responses(svcli):
     assert len(table) == 4 * 4 * 4
 
 
+def test_the_demo_writes_its_files_and_replaces_none(svcli):
+    small = ["variables=[INDPRO, UNRATE]", "lags=1", "sampler={warmup: 5, draws: 5}"]
+    arguments = ["demo", "-j", 1, *[f"--set={change}" for change in small]]
+    done = svcli(*arguments)
+    assert done.status == 0 and Path(done.out.strip()) == Path("svcli-demo/report.html"), done.err
+    written = {path.name: path.read_bytes() for path in Path("svcli-demo").iterdir()}
+    assert set(written) == {"spec.yaml", "run.h5", "irf.png", "report.html"}
+    assert b"UNRATE" in written["report.html"]
+    again = svcli(*arguments)
+    assert again.status == 2 and "spec.yaml exists" in again.err
+
+
 def test_a_long_enough_run_is_called_converged(svcli):
     spec = small_yaml("bvar", sampler={"warmup": 50, "draws": 1000})
     assert "Converged: R-hat" in svcli("fit", "-", stdin=spec).err

@@ -1,4 +1,4 @@
-"""Commands for before a fit: `init`, `check` and `data`."""
+"""Commands for before a fit: `demo`, `init`, `check` and `data`."""
 
 import json
 import textwrap
@@ -11,6 +11,16 @@ from svcli import api
 from svcli.api.templates import DEFAULT_EXAMPLE, examples
 from svcli.cli import console
 from svcli.cli import options as o
+
+
+def demo(
+    folder: Annotated[Path, Argument(help="Where its four files go.")] = Path("svcli-demo"),
+    overrides: o.Overrides = None,
+    jobs: o.Jobs = None,
+    force: Annotated[bool, Option("--force", help="Replace the files if they exist.")] = False,
+) -> None:
+    """Fit 20 US series and write a report; print its path."""
+    print(api.demo(folder, overrides=overrides, jobs=jobs, force=force))
 
 
 def init(
