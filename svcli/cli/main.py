@@ -1,7 +1,6 @@
 """The `svcli` program. Commands import what they need when they run, so that help is quick."""
 
 import gc
-import io
 import os
 import signal
 import sys
@@ -12,7 +11,7 @@ import typer
 
 from svcli import __version__
 from svcli.api.audience import addressing
-from svcli.cli import console
+from svcli.cli import console, streams
 from svcli.cli.commands import (
     backtest,
     classify,
@@ -37,6 +36,7 @@ app = typer.Typer(
 )  # fmt: skip
 
 for command in (
+    prepare.demo,
     prepare.init,
     prepare.check,
     prepare.data,
@@ -116,10 +116,12 @@ def main() -> None:
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(name, "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # the search for them is slow
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    os.environ["HDF5_USE_FILE_LOCKING"] = "FALSE"  # writers have a lock that lets readers in
+    streams.prepare_output()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, console.interrupt)
+    if sys.platform == "win32":
+        signal.signal(signal.SIGBREAK, console.interrupt)
     gc.set_threshold(1_000_000)  # imports and the compiler make many objects, and little garbage
     status = run()
     gc.freeze()

@@ -1,6 +1,5 @@
 """Arguments and flags that several commands share, and what they resolve to."""
 
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +8,7 @@ from typer import Argument, Option
 
 from svcli import api
 from svcli.api.arguments import CommaSeparated
+from svcli.cli.streams import piped_lines
 from svcli.errors import InputError
 
 
@@ -86,7 +86,7 @@ def resolve_paths(sources: Sequence[str]) -> list[Path]:
     """Paths, with those on standard input, one a line, in place of `-`."""
     paths = []
     for source in sources:
-        lines = sys.stdin.read().splitlines() if source == "-" else [source]
+        lines = piped_lines() if source == "-" else [source]
         if not any(lines):
             raise InputError("No path arrived on standard input. Did the command before fail?")
         paths += [Path(line) for line in lines if line]

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -22,12 +23,17 @@ def same_file(path: Path, other: Path) -> bool:
         return os.path.realpath(path) == os.path.realpath(other)
 
 
+def _if_held(error: OSError) -> str:
+    held = sys.platform == "win32" and isinstance(error, PermissionError)
+    return " If it is open in another program, such as Excel, close it there." * held
+
+
 def check_target(path: Path, suffixes: Collection[str], inputs: Iterable[Path] = ()) -> None:
     """Refuse a path that cannot or must not be written. With no `suffixes`, any will do."""
     try:
         problem = _problem(path, suffixes, inputs)
     except OSError as error:
-        problem = f"{error.strerror}. Choose another path."
+        problem = f"{error.strerror}.{_if_held(error)} Choose another path."
     if problem:
         raise InputError(f"Cannot write {path}: {problem}")
 
@@ -72,7 +78,9 @@ def replacing(path: Path) -> Iterator[Path]:
             shutil.copymode(target, temporary)
         temporary.replace(target)
     except OSError as error:
-        raise RunError(f"Could not write {path}: {error.strerror or error}.") from error
+        raise RunError(
+            f"Could not write {path}: {error.strerror or error}.{_if_held(error)}"
+        ) from error
     finally:
         with suppress(OSError):
             temporary.unlink()

@@ -14,13 +14,14 @@ from svcli.models.registry import build_model
 from svcli.runs import store
 from svcli.runs.chain import Chain, Stretch, advance, rehearse
 from svcli.runs.convergence import measure_mixing
-from svcli.runs.hdf5 import Writer, open_for_reading
+from svcli.runs.hdf5 import open_for_reading
 from svcli.runs.inputs import model_to_resume, read_spec
 from svcli.runs.plan import Plan
 from svcli.runs.run import Run
 from svcli.runs.workers import resources
 from svcli.runs.workers.execution import Execution, Progress
 from svcli.runs.workers.executors import one_blas_thread
+from svcli.runs.writer import Writer
 from svcli.spec.schema import AUTO, Spec
 
 STRETCH_SECONDS = 1.0  # the most work that a kill loses
@@ -35,6 +36,7 @@ class Job:
 
     spec: Spec
     sample: Sample
+    seconds: float  # of a stretch
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
@@ -42,7 +44,7 @@ def _run_stretch(job: Job, plan: Plan, chain: Chain, stop: int) -> Stretch:
     if getattr(_built, "key", None) != job.key:
         _built.model, _built.key = build_model(job.spec, job.sample), job.key
     with one_blas_thread():
-        return advance(_built.model, chain, plan, stop, STRETCH_SECONDS)
+        return advance(_built.model, chain, plan, stop, job.seconds)
 
 
 def checked_rehearsal(model: Model, jobs: int) -> Stretch:
@@ -137,7 +139,7 @@ def fit(
     example = checked_rehearsal(model, jobs)
     with how.writing(path, jobs) as (executor, writer):
         model, plan = _open_file(writer, model, example, how.resume)
-        job, run = Job(model.spec, model.sample), store.RunStore(writer)
+        job, run = Job(model.spec, model.sample, STRETCH_SECONDS), store.RunStore(writer)
         while not (failures := _sample(job, plan, model, run, executor, how.progress)):
             longer = plan.longer(model.spec.sampler)
             if not longer or not _needs_longer(path, judged):

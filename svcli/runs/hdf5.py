@@ -1,13 +1,7 @@
-"""HDF5 files that a killed writer leaves whole, in a form that netCDF readers accept.
-
-A file is built under a hidden name, with all its space claimed, and then renamed. From then on
-only the bytes of its arrays change, never its structure.
-"""
+"""HDF5 files in a form that netCDF readers accept: their arrays, and opening them."""
 
 import os
-import sys
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +9,7 @@ import h5py
 import numpy as np
 
 from svcli.arrays import Array
-from svcli.errors import InputError, RunError
+from svcli.errors import InputError
 
 FORMAT_VERSION = 2
 _CHUNK_BYTES = 2**20
@@ -66,39 +60,20 @@ def read_texts(dataset: h5py.Dataset) -> tuple[str, ...]:
     return tuple(dataset.asstr()[:])
 
 
-def _open(path: Path, mode: str) -> h5py.File:
-    # HDF5's own lock would keep readers out; `_locked` stands in for it where it can.
-    locking = sys.platform == "win32" and mode != "r"
+def open_unlocked(path: Path, mode: str) -> h5py.File:
+    """HDF5's own lock would keep readers out, and fails on network drives. See `writer`."""
+    return h5py.File(path, mode, locking=False, rdcc_nbytes=0)
+
+
+def _open_beside_others(path: Path) -> h5py.File:
     try:
-        return h5py.File(path, mode, locking=locking, rdcc_nbytes=0)
+        return open_unlocked(path, "r")
     except OSError as error:
-        if mode != "r" or "locking flag" not in str(error):
-            raise
-    # This process has it open with a lock, as xarray does. Only another driver may differ.
-    return h5py.File(path, mode, "stdio", locking=False, rdcc_nbytes=0)
-
-
-@contextmanager
-def _locked(path: Path, shown: Path, flags: int = 0) -> Iterator[None]:
-    try:
-        descriptor = os.open(path, os.O_RDWR | flags, 0o666)
-    except OSError as error:
-        raise InputError(f"{shown}: cannot be written: {error.strerror}.") from None
-    try:
-        if sys.platform != "win32":
-            import fcntl
-
-            try:
-                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError(
-                    f"{shown} is being written by another process. Wait, or use another name."
-                ) from None
-            except OSError:
-                pass  # a file system without locks
-        yield
-    finally:
-        os.close(descriptor)
+        if "locking flag" in str(error):  # xarray has it open here; only another driver may differ
+            return h5py.File(path, "r", "stdio", locking=False, rdcc_nbytes=0)
+        if "unable to lock" in str(error):  # HDF5_USE_FILE_LOCKING binds every driver but this
+            return h5py.File(path.open("rb", buffering=0), "r", rdcc_nbytes=0)
+        raise
 
 
 def open_for_reading(path: Path, kind: str) -> h5py.File:
@@ -111,7 +86,7 @@ def open_for_reading(path: Path, kind: str) -> h5py.File:
         maker = "fit" if kind == "run" else kind
         raise InputError(f"{path} is not a {kind} file. `svcli {maker} SPEC` writes one.")
     try:
-        file = _open(path, "r")
+        file = _open_beside_others(path)
         found, version = file.attrs.get("format"), file.attrs.get("format_version", 0)
     except (OSError, KeyError, RuntimeError) as error:
         state = "cut short" if "truncated" in str(error) else "damaged"
@@ -136,66 +111,3 @@ def is_kind(path: Path, kind: str) -> bool:
     except InputError:
         return False
     return True
-
-
-class Writer:
-    """The only writer of a path. As a context, it reports a failing disk as a RunError."""
-
-    file: h5py.File
-
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self._stack = ExitStack()
-
-    def __enter__(self) -> "Writer":
-        if self.path.exists():
-            self._stack.enter_context(_locked(self.path, self.path))
-        return self
-
-    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
-        self._stack.close()
-        if isinstance(error, OSError) and not isinstance(error, BrokenPipeError):
-            cause = os.strerror(error.errno) if error.errno else "the disk refused it"
-            raise RunError(
-                f"{self.path}: writing failed: {cause}. What was committed is kept; "
-                "make room, and run the command again with --resume."
-            ) from None
-
-    def reopen(self) -> None:
-        self.file = _open(self.path, "r+")
-        self._stack.callback(_close, self.file)
-
-    @contextmanager
-    def create(self, kind: str) -> Iterator[h5py.File]:
-        """Build a file, which takes the path's place once the block has succeeded."""
-        existed = self.path.exists()
-        partial = self.path.with_name(f".{self.path.name}.partial")
-        replaced = self._stack.pop_all()  # the present file and its lock, held until it is gone
-        self._stack.enter_context(replaced)
-        self._stack.enter_context(_locked(partial, self.path, os.O_CREAT))
-        try:
-            file = _open(partial, "w")
-            try:
-                file.attrs.update({"format": f"svcli-{kind}", "format_version": FORMAT_VERSION})
-                yield file
-                file.flush()
-            finally:
-                _close(file)
-            if self.path.exists() and not existed:
-                raise InputError(f"{self.path} has just been written by another process.")
-            partial.replace(self.path)
-        except BaseException:
-            partial.unlink(missing_ok=True)
-            raise
-        replaced.close()
-        self.reopen()
-
-    def commit(self) -> None:
-        """Put all that was written so far on the disk, before anything that vouches for it."""
-        self.file.flush()
-        os.fsync(self.file.id.get_vfd_handle())
-
-
-def _close(file: h5py.File) -> None:
-    with suppress(OSError, RuntimeError):  # a failed write has already been raised
-        file.close()

@@ -16,6 +16,7 @@ from svcli.models.core.model import Model
 from svcli.models.registry import build_model, validate_spec
 from svcli.runs.hdf5 import add_array, add_dimension, read_texts
 from svcli.runs.migration import with_format_1_defaults
+from svcli.runs.same_data import rounded_as, same_data
 from svcli.spec.document import Document
 from svcli.spec.schema import Spec
 
@@ -99,14 +100,17 @@ def model_to_resume(file: h5py.File, model: Model, free: tuple[str, ...] = ()) -
     if now and then:
         difference = then if file.attrs["format_version"] == 1 else now
         raise InputError(f"{file.filename} cannot be resumed: {difference}. {advice}")
-    if file.attrs["data_sha256"] != model.sample.digest():
-        raise InputError(
-            f"{file.filename} cannot be resumed: it was fitted to other data. {advice}"
-        )
+    sample = model.sample
+    if file.attrs["data_sha256"] != sample.digest():
+        if not same_data(fitted := read_sample(file), sample):
+            raise InputError(
+                f"{file.filename} cannot be resumed: it was fitted to other data. {advice}"
+            )
+        sample = rounded_as(sample, fitted)
     if not now:
-        return model
+        return model if sample is model.sample else build_model(model.spec, sample)
     warn(
         f"{file.filename} was begun under an earlier release's default priors and length, and "
         "goes on under them. For today's, fit again with --force."
     )
-    return build_model(earlier, model.sample)
+    return build_model(earlier, sample)

@@ -35,7 +35,7 @@ class _Batch(FiledDraws):
     def _load(self, key: str, *dates: slice) -> Array:
         chain, draws = self._where
         try:
-            stored = self._run.file[location(key)]
+            stored = self._run.file[location(self._run.file, key)]
             if draws.step > 1 and stored.ndim > 3 and not dates:  # HDF5 is slow to stride
                 values = np.array([stored[chain, draw] for draw in self["position"][:, 1]])
             else:

@@ -6,15 +6,19 @@ import numpy as np
 from svcli.models.core.model import Model
 from svcli.runs import checkpoint
 from svcli.runs.chain import ACCEPTANCE, Chain, Stretch
-from svcli.runs.hdf5 import Writer, add_array, add_dimension, reserve_array
+from svcli.runs.hdf5 import add_array, add_dimension, reserve_array
 from svcli.runs.inputs import write_inputs
 from svcli.runs.plan import Plan
+from svcli.runs.writer import Writer
 
 _COPY_BYTES = 32 * 2**20
 
 
-def location(key: str) -> str:
-    of_sampler = key == "log_likelihood" or key.startswith(ACCEPTANCE)
+def location(file: h5py.File, key: str) -> str:
+    """Format 1 has the total as `log_likelihood`, which ArviZ takes for one by observation."""
+    if key == "log_likelihood" and f"sample_stats/{key}" not in file:
+        return "sample_stats/total_log_likelihood"
+    of_sampler = key.endswith("log_likelihood") or key.startswith(ACCEPTANCE)
     return f"{'sample_stats' if of_sampler else 'posterior'}/{key}"
 
 
@@ -39,11 +43,12 @@ def lay_out(file: h5py.File, model: Model, plan: Plan, example: Stretch) -> None
         file[name].attrs["inference_library"] = "svcli"
     for key, values in example.draws.items():
         if values.size:
-            group, dims = file[location(key).split("/")[0]], model.parts.stored.get(key, ())
+            place, name = location(file, key).split("/")
+            group, dims = file[place], model.parts.stored.get(key, ())
             for dim in dims:
                 if dim not in group:
                     add_dimension(group, dim, model.parts.coordinates[dim])
-            reserve_array(group, key, ("chain", "draw", *dims), values.dtype)
+            reserve_array(group, name, ("chain", "draw", *dims), values.dtype)
     group = file["checkpoint"]
     add_dimension(group, "slot", 2)
     add_dimension(group, "byte", len(checkpoint.pack(example.chain)) + checkpoint.SLACK)
@@ -62,7 +67,7 @@ def copy_progress(source: h5py.File, old: Plan, target: h5py.File, new: Plan) ->
                     for first in range(0, len(kept), width):
                         part = kept[first : first + width]
                         values = draws[chain, part[0] : part[-1] + 1][:: part.step]
-                        target[name][key][chain, first : first + len(part)] = values
+                        target[location(target, key)][chain, first : first + len(part)] = values
         target["checkpoint/committed"][chain] = len(kept)
     length = min(file["checkpoint/state"].shape[2] for file in (source, target))
     target["checkpoint/state"][:, :, :length] = source["checkpoint/state"][:, :, :length]
@@ -90,8 +95,9 @@ class RunStore:
         if stretch.draws:
             stop = stretch.first + len(stretch.draws["log_likelihood"])
             for key, values in stretch.draws.items():
-                if location(key) in self.file:  # not if it is empty, or a rate in format 1
-                    self.file[location(key)][number, stretch.first : stop] = values
+                place = location(self.file, key)
+                if place in self.file:  # not if it is empty, or a rate in format 1
+                    self.file[place][number, stretch.first : stop] = values
             self.writer.commit()
             committed = self.file["checkpoint/committed"]
             committed[number] = max(committed[number], stop)

@@ -22,7 +22,8 @@ from svcli.runs.plan import Plan
 from svcli.runs.run import Run
 from svcli.runs.workers.execution import Execution
 from svcli.spec.schema import SamplerSpec
-from tests.runs.test_survival import FORK, assert_part_of, contents, model
+from tests.runs.processes import PROCESSES
+from tests.runs.test_survival import assert_part_of, contents, model
 from tests.small_specs import small_yaml
 
 AUTO = {"draws": 150}
@@ -76,23 +77,31 @@ def test_its_draws_are_those_of_one_unbroken_chain(whole):
     np.testing.assert_array_equal(contents(whole)[0]["impact"][0], draws["impact"])
 
 
+def fit_until(path, step, life):
+    """Die after so many calls of that step."""
+    exact, calls = attrgetter(step)(store), count(1)
+
+    def last(*known):
+        exact(*known)
+        if next(calls) == life:
+            os._exit(9)
+
+    with patch(f"svcli.runs.store.{step}", last):
+        fit(model(sampler=AUTO), path, Execution(resume=True))
+
+
 @pytest.mark.parametrize("step", ["lay_out", "copy_progress", "RunStore.append"])
 def test_a_kill_at_each_lengthening_changes_no_draw(whole, tmp_path, step):
     path, built, thins = tmp_path / "run.h5", model(sampler=AUTO), []
-
-    def dying(life):
-        exact, calls = attrgetter(step)(store), count(1)
-
-        def last(*known):
-            exact(*known)
-            if next(calls) == life:
-                os._exit(9)
-
-        with patch(f"svcli.runs.store.{step}", last):
-            fit(built, path, Execution(resume=True))
-
     for _ in range(3):
-        writer = FORK.Process(target=dying, args=(7 if "append" in step else 2,))
+        writer = PROCESSES.Process(
+            target=fit_until,
+            args=(
+                path,
+                step,
+                7 if "append" in step else 2,
+            ),
+        )
         writer.start()
         writer.join()
         with h5py.File(path) as file:

@@ -92,6 +92,19 @@ def fresh(tmp_path_factory):
         return svcli.fit(small_spec(**IRREGULAR), tmp_path_factory.mktemp("run") / "run.h5").path
 
 
+@QUIET
+def test_arviz_cannot_take_the_total_log_likelihood_for_a_pointwise_one(fresh, tmp_path):
+    old = FOLDER / "v1" / "bvar.h5"
+    extended = shutil.copy(old, tmp_path)
+    svcli.fit(SPECS["bvar"], extended, overrides=["sampler.draws=5"], resume=True, jobs=1)
+    for path in (fresh, extended):
+        with pytest.raises(TypeError, match="log likelihood not found"):
+            arviz.loo(arviz.from_netcdf(path))
+    with Run(old) as before, Run(extended) as after:
+        totals = [next(run.batches())["log_likelihood"][:4] for run in (before, after)]
+    assert np.isfinite(totals).all() and np.array_equal(*totals)
+
+
 def test_xarray_and_arviz_open_it_without_a_warning(fresh):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
@@ -100,6 +113,6 @@ def test_xarray_and_arviz_open_it_without_a_warning(fresh):
         tree, data = xarray.open_datatree(fresh, engine="h5netcdf"), arviz.from_netcdf(fresh)
     assert tree["posterior"]["log_variance"].dims == ("chain", "draw", "date", "shock")
     assert data.posterior["impact"].sel(shock="rate", variable="long").shape == (2, 10)
-    assert data.sample_stats["log_likelihood"].notnull().all()
+    assert data.sample_stats["total_log_likelihood"].notnull().all()
     assert 0.5 < data.sample_stats["acceptance_volatility_paths"].mean() <= 1
     assert {"spec", "seed", "data_sha256", "format_version", "versions"} <= set(tree.attrs)

@@ -1,11 +1,12 @@
 """A run outlives whatever happens to its process."""
 
 import errno
-import multiprocessing
 import os
 import signal
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from multiprocessing.connection import Connection
 
 import h5py
@@ -20,14 +21,14 @@ from svcli.parts.volatility.ar1 import Ar1Volatility
 from svcli.runs import fit as fitting
 from svcli.runs import store
 from svcli.runs.fit import fit
-from svcli.runs.hdf5 import Writer
 from svcli.runs.run import Run
 from svcli.runs.workers.execution import Execution
 from svcli.runs.workers.executors import open_executor
+from svcli.runs.writer import Writer
 from svcli.spec.document import Document
+from tests.runs.processes import FORKING, KILLS, POSIX, PROCESSES
 from tests.small_specs import small_spec, small_yaml
 
-FORK = multiprocessing.get_context("fork")
 LONG = {"chains": 2, "warmup": 60, "draws": 300, "thin": 2}
 pytestmark = pytest.mark.filterwarnings("ignore::svcli.errors.SvcliWarning")
 
@@ -78,22 +79,27 @@ def short_stretches(monkeypatch):
     monkeypatch.setattr(fitting, "STRETCH_SECONDS", 0.01)
 
 
-def test_twenty_kills_at_random_moments_change_nothing(whole, tmp_path):
-    path, rng, built, seen = (
-        tmp_path / "run.h5",
-        np.random.default_rng(0),
-        model(sampler=LONG),
-        set(),
-    )
-    for kill in range(20):
-        moving = FORK.Semaphore(0)
-        how = Execution(jobs=2, resume=True, progress=lambda *_, moving=moving: moving.release())
-        writer = FORK.Process(target=fit, args=(built, path, how))
+@cache
+def long_model():
+    return model(sampler=LONG)
+
+
+def fit_in_short_stretches(path, moving):
+    fitting.STRETCH_SECONDS = 0.01
+    fit(long_model(), path, Execution(jobs=2, resume=True, progress=lambda *_: moving.release()))
+
+
+def test_kills_at_random_moments_change_nothing(whole, tmp_path):
+    path, rng, built, seen = tmp_path / "run.h5", np.random.default_rng(0), long_model(), set()
+    for kill in range(KILLS):
+        moving = PROCESSES.Semaphore(0)
+        writer = PROCESSES.Process(target=fit_in_short_stretches, args=(path, moving))
         writer.start()
         for _ in range(4 * (kill % 4)):  # a quarter fall in the start-up
-            moving.acquire(timeout=2)
+            while not moving.acquire(timeout=0.1) and writer.is_alive():
+                pass
         time.sleep(rng.uniform(0, 0.04))
-        workers = psutil.Process(writer.pid).children()
+        workers = psutil.Process(writer.pid).children() if writer.is_alive() else []
         writer.kill()
         writer.join()
         assert_gone(workers)
@@ -105,16 +111,17 @@ def test_twenty_kills_at_random_moments_change_nothing(whole, tmp_path):
     assert [file.name for file in tmp_path.iterdir()] == ["run.h5"]
 
 
+@FORKING
 @pytest.mark.parametrize(
-    ("number", "victim", "status"),
-    [(signal.SIGINT, "all", 130), (signal.SIGTERM, "parent", 143), (signal.SIGKILL, "worker", 1)],
+    ("name", "victim", "status"),
+    [("SIGINT", "all", 130), ("SIGTERM", "parent", 143), ("SIGKILL", "worker", 1)],
 )
 def test_a_signal_ends_the_command_and_keeps_the_draws(
-    whole, tmp_path, monkeypatch, number, victim, status
+    whole, tmp_path, monkeypatch, name, victim, status
 ):
     path, spec, log = tmp_path / "run.h5", tmp_path / "spec.yaml", tmp_path / "log"
     spec.write_text(small_yaml(sampler=LONG))
-    drawing, append = FORK.Event(), store.RunStore.append
+    drawing, append = PROCESSES.Event(), store.RunStore.append
 
     def held_append(self, chain, stretch):
         append(self, chain, stretch)
@@ -130,13 +137,13 @@ def test_a_signal_ends_the_command_and_keeps_the_draws(
         store.RunStore.append = held_append
         program.main()
 
-    process = FORK.Process(target=command)
+    process = PROCESSES.Process(target=command)
     process.start()
     assert drawing.wait(120)
     workers = psutil.Process(process.pid).children()
     targets = {"all": [process, *workers], "parent": [process], "worker": workers[:1]}[victim]
     for target in targets:
-        os.kill(target.pid, number)
+        os.kill(target.pid, signal.Signals[name])
     process.join()
     assert process.exitcode == status
     assert "--resume" in log.read_text()
@@ -223,6 +230,9 @@ def test_a_numerical_failure_names_its_chain_and_step_and_spares_the_other(
         return draw(self, own, squares, rng)
 
     monkeypatch.setattr(Ar1Volatility, "draw", failing)
+    monkeypatch.setattr(
+        "svcli.runs.workers.execution.open_executor", lambda *_: ThreadPoolExecutor(1)
+    )
     with pytest.raises(RunError, match=r"Chain 1 failed at sweep 103, in the step `volatility`"):
         fit(model(sampler=LONG), tmp_path / "run.h5")
     assert assert_part_of(tmp_path / "run.h5", whole) == 300 + 21
@@ -265,6 +275,7 @@ def _die_halfway_through_a_result():
     return bytes(100_000)
 
 
+@POSIX  # its pipes carry whole messages
 def test_a_worker_that_dies_while_it_sends_does_not_hang_the_run():
     with pytest.raises(RunError, match="worker process died"), open_executor(2) as pool:
         pool.submit(_die_halfway_through_a_result).result(timeout=60)

@@ -7,9 +7,6 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
-import numpy as np
-import psutil
-
 from svcli.data.dates import format_date
 from svcli.data.sample import Sample
 from svcli.errors import InputError, RunError, listing, warn
@@ -22,13 +19,14 @@ from svcli.runs.backtests.schedule import Schedule
 from svcli.runs.chain import rehearse
 from svcli.runs.convergence import measure_mixing
 from svcli.runs.fit import fit
-from svcli.runs.hdf5 import Writer
 from svcli.runs.inputs import model_to_resume
 from svcli.runs.plan import Plan
 from svcli.runs.run import Run
+from svcli.runs.same_data import agree
 from svcli.runs.workers import resources
 from svcli.runs.workers.execution import Execution, Progress
 from svcli.runs.workers.executors import one_blas_thread
+from svcli.runs.writer import Writer
 
 _CELL_BYTES = 8 * 12
 _MOST_SENT = 2000  # segments under way at once on a cluster
@@ -51,11 +49,9 @@ def _check_schedule(model: Model, schedule: Schedule) -> None:
     sampler = model.spec.sampler
     futures = sampler.chains * sampler.draws * schedule.futures
     needed = 8 * 6 * futures * len(schedule.horizons) * model.panel.size
-    if needed > psutil.virtual_memory().available:
-        raise InputError(
-            f"Scoring {futures:,} futures needs about {resources.format_bytes(needed)} "
-            "of memory, more than is free. Use fewer --futures, --horizons or draws."
-        )
+    resources.need_memory(
+        needed, f"Scoring {futures:,} futures", "Use fewer --futures, --horizons or draws."
+    )
     if not schedule.segments():
         warn(
             f"There are only {len(schedule.all_segments())} segments, so this shard has nothing "
@@ -84,7 +80,7 @@ def _model_to_resume(path: Path, model: Model, schedule: Schedule) -> Model:
         model = model_to_resume(file, model)
     old = Backtest.read(path)
     difference = schedule_difference(old.schedule, schedule, old.sample)
-    if not np.array_equal(old.sample.exogenous, model.sample.exogenous):
+    if not agree(old.sample.exogenous, model.sample.exogenous):
         difference = "other future values of the exogenous series"
     if difference:
         raise InputError(

@@ -20,9 +20,10 @@ from svcli.runs.backtests.origin import Outcome
 from svcli.runs.backtests.schedule import Schedule
 from svcli.runs.backtests.scoring import QUANTILES, RESULTS
 from svcli.runs.chain import Chain
-from svcli.runs.hdf5 import Writer, add_array, add_dimension, open_for_reading, reserve_array
+from svcli.runs.hdf5 import add_array, add_dimension, open_for_reading, reserve_array
 from svcli.runs.inputs import read_sample, read_spec, write_inputs
 from svcli.runs.plan import Plan
+from svcli.runs.writer import Writer
 from svcli.spec.schema import Spec
 
 PENDING, COLD, WARM, FAILED = range(4)

@@ -1,16 +1,18 @@
 """How a fit or a backtest is to be run: where, and what becomes of a file that exists."""
 
+import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from svcli.errors import InputError
-from svcli.runs.hdf5 import Writer
+from svcli.errors import InputError, warn
 from svcli.runs.workers.executors import open_executor, usable_cores
+from svcli.runs.writer import Writer
 
 Progress = Callable[[int, int, int], None]  # work done, planned, and the most that it may come to
+_MOST_ON_WINDOWS = 61  # a process can wait on only so many others
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,12 @@ class Execution:
             raise InputError(
                 "--jobs runs on this machine and --scheduler on a cluster. Choose one."
             )
-        return 1 if self.scheduler else min(self.jobs or usable_cores(), tasks)
+        jobs = 1 if self.scheduler else min(self.jobs or usable_cores(), tasks)
+        if sys.platform != "win32" or jobs <= _MOST_ON_WINDOWS:
+            return jobs
+        if self.jobs:
+            warn(f"--jobs {self.jobs}: Windows allows a command {_MOST_ON_WINDOWS} workers.")
+        return _MOST_ON_WINDOWS
 
     @contextmanager
     def writing(self, path: Path, jobs: int) -> Iterator[tuple[Executor, Writer]]:

@@ -9,19 +9,23 @@ import sys
 import threading
 import warnings
 from collections.abc import Collection, Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import AbstractContextManager, contextmanager, suppress
-from functools import cache
+from functools import cache, partial
 from multiprocessing.connection import wait
 from multiprocessing.process import BaseProcess
+from multiprocessing.synchronize import Semaphore
+from types import ModuleType
 
 from threadpoolctl import ThreadpoolController
 
 from svcli.errors import RunError
 from svcli.runs.workers.cluster import open_cluster
 
+START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # options of mallopt
+_hiding_main = threading.Lock()
 
 
 def usable_cores() -> int:
@@ -44,11 +48,14 @@ def keep_freed_memory() -> None:
             ctypes.CDLL(None).mallopt(option, size)
 
 
-def _prepare_worker() -> None:
+def _prepare_worker(gate: Semaphore) -> None:
     keep_freed_memory()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides
+    if sys.platform == "win32":
+        signal.signal(signal.SIGBREAK, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
+    gate.acquire()
 
 
 @cache
@@ -88,18 +95,57 @@ def _end_together(pool: ProcessPoolExecutor, workers: Collection[BaseProcess]) -
 
 
 @contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Workers inherit this, so one that is still importing prints no traceback."""
+    if sys.platform == "win32":
+        ignore = partial(ctypes.windll.kernel32.SetConsoleCtrlHandler, None)
+        ignore(True)
+        restore = partial(ignore, False)
+    else:
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        restore = partial(signal.pthread_sigmask, signal.SIG_SETMASK, before)
+    try:
+        yield
+    finally:
+        restore()
+
+
+@contextmanager
+def _without_main() -> Iterator[None]:
+    """A spawned worker would run the user's script again, which would start a fit of its own."""
+    if START_METHOD == "fork":
+        yield
+        return
+    with _hiding_main:
+        main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+        try:
+            yield
+        finally:
+            sys.modules["__main__"] = main
+
+
+def _start_all(pool: ProcessPoolExecutor, jobs: int, gate: Semaphore) -> Future[int]:
+    """A pool spawns a worker only while none is idle, and none is until it has passed the gate."""
+    with warnings.catch_warnings(), _deaf_to_ctrl_c(), _without_main():
+        warnings.simplefilter("ignore", DeprecationWarning)  # of forking beside idle threads
+        first, *_ = [pool.submit(int) for _ in range(jobs)]
+    for _ in range(jobs):
+        gate.release()
+    return first
+
+
+@contextmanager
 def _open_pool(jobs: int) -> Iterator[Executor]:
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(jobs, context, initializer=_prepare_worker)
+    context = multiprocessing.get_context(START_METHOD)
+    others, gate = set(multiprocessing.active_children()), context.Semaphore(0)
+    pool = ProcessPoolExecutor(jobs, context, initializer=_prepare_worker, initargs=(gate,))
     watcher = None
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeprecationWarning)  # of forking beside idle threads
-            pool.submit(int).result()
+        first = _start_all(pool, jobs, gate)
         workers = set(multiprocessing.active_children()) - others
         watcher = threading.Thread(target=_end_together, args=(pool, workers), daemon=True)
         watcher.start()
+        first.result()
         yield pool
     except BrokenProcessPool:
         raise RunError(

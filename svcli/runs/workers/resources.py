@@ -4,15 +4,13 @@ import shutil
 import time
 from pathlib import Path
 
-import psutil
-
 from svcli.errors import InputError
 from svcli.models.core.model import Model
 from svcli.runs.chain import Chain, advance
 from svcli.runs.plan import Plan
+from svcli.runs.workers.memory import free_memory
 
 _INTERPRETER_BYTES = 300 * 2**20
-_CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
 
 def format_bytes(count: float) -> str:
@@ -33,22 +31,23 @@ def memory_bytes(model: Model) -> int:
     return _INTERPRETER_BYTES + model.working_bytes()
 
 
-def check_memory(model: Model, jobs: int) -> None:
-    available = psutil.virtual_memory().available
-    if _CONTAINER_LIMIT.exists() and (limit := _CONTAINER_LIMIT.read_text().strip()).isdigit():
-        available = min(available, int(limit))
-    needed = jobs * memory_bytes(model)
-    if needed > available:
+def need_memory(needed: int, work: str, remedy: str) -> None:
+    free, limited = free_memory()
+    if needed > free:
+        where = " within the limit of this job or container" * limited
+        more = " Or ask for more, as with Slurm's --mem." * limited
         raise InputError(
-            f"This run needs about {format_bytes(needed)} of memory, and "
-            f"{format_bytes(available)} is free. Use fewer --jobs, variables or lags."
+            f"{work} needs about {format_bytes(needed)} of memory, and {format_bytes(free)} is "
+            f"free{where}. {remedy}{more}"
         )
 
 
+def check_memory(model: Model, jobs: int) -> None:
+    need_memory(jobs * memory_bytes(model), "This run", "Use fewer --jobs, variables or lags.")
+
+
 def check_disk(path: Path, needed: int) -> None:
-    if not path.parent.is_dir():
-        raise InputError(f"{path}: the folder {path.parent} does not exist.")
-    free = shutil.disk_usage(path.parent).free
+    free = shutil.disk_usage(path.resolve().parent).free
     if needed > free:
         raise InputError(
             f"{path} would take {format_bytes(needed)}, and {format_bytes(free)} is free there. "

@@ -1,4 +1,3 @@
-import multiprocessing
 import time
 from dataclasses import replace
 
@@ -13,11 +12,12 @@ from svcli.runs.backtests.backtest import backtest
 from svcli.runs.backtests.file import COLD, FAILED, WARM, Backtest
 from svcli.runs.backtests.merge import merge
 from svcli.runs.backtests.schedule import Schedule
-from svcli.runs.hdf5 import Writer
 from svcli.runs.plan import Plan
 from svcli.runs.workers.execution import Execution
+from svcli.runs.writer import Writer
 from tests.building import noise
 from tests.runs.backtests.backtesting import SCHEDULE, assert_same, run, small_model
+from tests.runs.processes import KILLS, PROCESSES
 
 
 @pytest.fixture(scope="module")
@@ -140,24 +140,28 @@ def test_a_failed_warm_start_is_tried_again_cold():
     np.testing.assert_array_equal(again.results["crps"], cold.results["crps"])
 
 
-def test_twenty_kills_at_random_moments_change_nothing(tmp_path):
+def run_and_tell(schedule, path, moved):
+    calls = iter(range(10**6))
+
+    def progress(done, total, most):
+        if next(calls) == 1 or done == total:
+            moved.release()
+
+    backtest(small_model(), schedule, path, Execution(jobs=2, resume=True, progress=progress))
+
+
+def test_kills_at_random_moments_change_nothing(tmp_path):
     model, path = small_model(), tmp_path / "killed.h5"
     schedule = replace(SCHEDULE, first_origin=20, segment=8)
     started = time.monotonic()
     whole = run(tmp_path / "whole.h5", model, schedule)
     each = (time.monotonic() - started) / len(schedule.origins)
-    context, rng, seen = multiprocessing.get_context("fork"), np.random.default_rng(0), set()
-    for kill in range(20):
-        moved, calls = context.Semaphore(0), iter(range(10**6))
-
-        def progress(done, total, most, moved=moved, calls=calls):
-            if next(calls) == 1 or done == total:
-                moved.release()
-
-        how = Execution(jobs=2, resume=True, progress=progress)
-        writer = context.Process(target=backtest, args=(model, schedule, path, how))
+    rng, seen = np.random.default_rng(0), set()
+    for kill in range(KILLS):
+        moved = PROCESSES.Semaphore(0)
+        writer = PROCESSES.Process(target=run_and_tell, args=(schedule, path, moved))
         writer.start()
-        assert kill % 4 == 0 or moved.acquire(timeout=60)  # the rest fall in the start-up
+        assert kill % 4 == 0 or moved.acquire(timeout=300)  # the rest fall in the start-up
         time.sleep(rng.uniform(0, each * (1 if kill % 4 else 5)))
         writer.kill()
         writer.join()

@@ -1,7 +1,6 @@
 """A real scheduler and two workers, as processes on loopback."""
 
 import asyncio
-import multiprocessing
 import os
 from dataclasses import replace
 
@@ -14,6 +13,7 @@ from svcli.runs.fit import fit
 from svcli.runs.workers import cluster
 from svcli.runs.workers.execution import Execution
 from tests.runs.backtests.backtesting import SCHEDULE, assert_same, run, small_model
+from tests.runs.processes import PROCESSES
 
 distributed = pytest.importorskip("distributed", reason="needs the `cluster` extra")
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "dashboard": False}
@@ -31,15 +31,15 @@ def serve(kind, folder, pipe, *arguments, **options):
 
 @pytest.fixture
 def start(tmp_path_factory):
-    """Starts a node in an empty folder. Forking spares it the imports."""
-    context, processes = multiprocessing.get_context("fork"), []
+    """Starts a node in an empty folder."""
+    processes = []
 
     def node(kind, *arguments, **options):
-        ours, theirs = context.Pipe()
+        ours, theirs = PROCESSES.Pipe()
         arguments = (kind, tmp_path_factory.mktemp("node"), theirs, *arguments)
-        processes.append(context.Process(target=serve, args=arguments, kwargs=options))
+        processes.append(PROCESSES.Process(target=serve, args=arguments, kwargs=options))
         processes[-1].start()
-        assert ours.poll(60)
+        assert ours.poll(300)
         return processes[-1], ours.recv()
 
     yield node
@@ -60,7 +60,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(start, tmp_path):
             doomed.kill()
 
     remote = run(tmp_path / "remote.h5", model, schedule, scheduler=address, progress=kill_worker)
-    assert doomed.exitcode == -9
+    assert doomed.exitcode < 0
     assert_same(remote, local)
 
     fit(model, tmp_path / "remote-run.h5", Execution(scheduler=address))
