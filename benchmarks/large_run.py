@@ -11,7 +11,7 @@ from benchmarks.timing import command, row, settings
 from replications.workshop import Workshop
 from svcli.runs import store
 from svcli.runs.chain import rehearse
-from svcli.runs.hdf5 import Writer
+from svcli.runs.writer import Writer
 
 _LARGE_RUN_DRAWS = 15_000  # two chains of them make 5 GB
 _ANALYSES = ["summary --param impact", "vol", "irf", "fevd", "forecast", "decompose --shares"]
