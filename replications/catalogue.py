@@ -101,27 +101,28 @@ _DHK = (
     "shiller_house_prices_Fig3-1.xls",
 )  # fmt: skip
 _CKY, _JLN = "cky_20.csv", "jln_macro_uncertainty_202402.xlsx"
+_OLD_JLN = "jln_macro_uncertainty_to_2018-06.csv"
 _MD, _QD, _NFCI = "fredmd_2016-05.csv", "fredqd_2022-02.csv", "fred_NFCI_weekly.csv"
 
 # By module. One that is not here reads only bundled or simulated data.
 NEEDS: dict[str, tuple[str, ...]] = {
     "replications.cky": (_CKY,),
+    "replications.cky_code": (_CKY,),
     "replications.cky_forecasts": (_CKY,),
     "replications.cky_tvp": (_CKY,),
     "replications.dhk": (*_DHK, _JLN, "lmn_financial_uncertainty_202402.xlsx"),
-    "replications.endogenous_bivariate": (_QD, _JLN, "jln_macro_uncertainty_to_2018-06.csv"),
-    "replications.endogenous_economy": (_QD, _MD, _JLN),
-    "replications.endogenous_monte_carlo": (_QD, _JLN),
+    "replications.endogenous_bivariate": (_QD, _OLD_JLN, _JLN),
+    "replications.endogenous_economy": (_QD, _MD, _OLD_JLN),
     "replications.global_inflation": ("oecd_cpi_20.csv",),
     "replications.glp": ("applications/glp_2015.csv",),
     "replications.labour_market": (_QD, "fredmd_2022-02.csv", _NFCI, "gz_ebp_2024-07.csv"),
     "replications.primiceri": ("primiceri.csv", "reference/bvarsv_residual_sd.csv"),
     "replications.us_indexes": ("fredmd_2022-02.csv",),
     "benchmarks.against_peer": (_CKY, *_DHK),
-    "benchmarks.endogenous": (_MD, _JLN),
+    "benchmarks.endogenous": (_MD, _OLD_JLN),
     "benchmarks.index": ("oecd_cpi_20.csv",),
     "benchmarks.mixing": (_CKY,),
-    "benchmarks.steps": (_CKY, *_DHK, _MD, _JLN, "oecd_cpi_20.csv", "primiceri.csv"),
+    "benchmarks.steps": (_CKY, *_DHK, _MD, _OLD_JLN, "oecd_cpi_20.csv", "primiceri.csv"),
     "benchmarks.time_varying": ("primiceri.csv", _QD, _NFCI),
     "benchmarks.uncertainty": _DHK,
 }

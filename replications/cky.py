@@ -20,8 +20,12 @@ _TABLE_2 = {  # by model, likelihood and change
 }
 
 
+def reversed_order(workshop: Workshop) -> str:
+    return f"ordering=[{', '.join(workshop.model(SPEC).panel.names[::-1])}]"
+
+
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
-    backward = f"ordering=[{', '.join(workshop.model(SPEC).panel.names[::-1])}]"
+    backward = reversed_order(workshop)
     changes = {"": [], "reversed": [backward, "sampler.seed=2"], "reseeded": ["sampler.seed=3"]}
     baselines = {}
     for (family, likelihood, change), published in _TABLE_2.items():

@@ -1,159 +1,109 @@
-"""Carriero, Clark and Marcellino, section 4.1, and why the unrestricted estimates differ."""
+"""Carriero, Clark and Marcellino, section 4.1, under their implied prior and their printed one."""
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
-from scipy import optimize, stats
+import pandas as pd
+from matplotlib.axes import Axes
 
+from replications.pictures import beside, save_picture
 from replications.workshop import Workshop
-from svcli.arrays import Array
-from svcli.models.endogenous.kernels.ridge import ridge_through, set_ratios
-from svcli.models.endogenous.model import EndogenousUncertainty
-from svcli.runs.chain import Chain, advance
-from svcli.runs.plan import Plan
+from svcli.analysis.summary import summary
 
 SPEC = "replication/endogenous-bivariate-jln"
-PAPER = ("-6.1 [-9.8, -3.1]", "-0.0036 [-0.0093, 0.0023]")
-PAPER_CORRELATION = -0.1  # of the GDP shock with the uncertainty's residual: -0.0036 / 0.036
+PRINTED = "priors.uncertainty.variance_scale=0.00125"
+PRIORS = {"implied prior": (), "printed prior": (PRINTED,)}
+_LATER = "data.source=[fredqd_2022-02.csv, jln_macro_uncertainty_202402.xlsx]"
+_BAND = ["mean", "q5", "q95"]
+_EFFECT, _FEEDBACK = ("effect", "GDP"), ("feedback", "GDP")
+_STRUCTURAL, _REDUCED = "structural_coefficients", "coefficients"
 
-VARIANTS = {
-    "the paper's prior on volatility as printed": (
-        "priors.volatility.variance_shape=1.5", "priors.volatility.variance_scale=0.000025",
+# The row of our summary, the decimals to show, and the paper's mean and 90% interval.
+_FREE = {
+    "effect": (_EFFECT, 1, (-6.1050, -9.8013, -3.1023)),
+    "feedback": (_FEEDBACK, 4, (-0.0036, -0.0093, 0.0023)),
+    "uncertainty shock's variance": (
+        ("uncertainty_variance", "uncertainty"), 5, (0.0013, 0.0011, 0.0015),
     ),
-    "a feedback prior ten times wider": ("priors.uncertainty.feedback_variance=100",),
-    "a feedback prior ten times narrower": ("priors.uncertainty.feedback_variance=0.01",),
-    "the JLN index for 3 months ahead": ("variables.uncertainty.column=h=3",),
-    "the log of the JLN index": ("variables.uncertainty.transform=log",),
-    "the sample to 2007": ("data.end=2007Q4",),
-    "the sample from 1985": ("data.start=1985Q1",),
+    "GDP on its lag": ((_STRUCTURAL, "GDP:GDP.l1"), 2, (0.2372, 0.1270, 0.3446)),
+    "GDP on lagged uncertainty": ((_STRUCTURAL, "GDP:uncertainty.l1"), 1, (3.2571, 0.3720, 6.8014)),
+    "uncertainty on its lag": (
+        (_REDUCED, "uncertainty:uncertainty.l1"), 3, (0.9341, 0.8826, 0.9843),
+    ),
+    "uncertainty on lagged GDP": ((_REDUCED, "uncertainty:GDP.l1"), 4, (-0.0020, -0.0073, 0.0031)),
+    "persistence of ln h": (("persistence", "GDP"), 3, (0.9653, 0.9179, 1.0006)),
+    "its innovations' variance": (("volatility_variance", "GDP"), 3, (0.0303, 0.0112, 0.0636)),
 }  # fmt: skip
-_GRID = np.linspace(-3.5, 3.5, 57)  # of ln h around its level
+_RESTRICTED = (-7.7577, -10.3891, -5.0950)
+_ZERO = "model.restrict=feedback"
 
 
-def _model(workshop: Workshop, *overrides: str, spec: str = SPEC) -> EndogenousUncertainty:
-    model = workshop.model(spec, *overrides)
-    assert isinstance(model, EndogenousUncertainty)
-    return model
+def _fit(workshop: Workshop, name: str, *overrides: str, spec: str = SPEC) -> pd.DataFrame:
+    wanted = list(dict.fromkeys(parameter for (parameter, _), _, _ in _FREE.values()))
+    if _ZERO in overrides:
+        wanted.remove("feedback")
+    with workshop.run(f"endogenous-bivariate-{name.replace(' ', '-')}", spec, *overrides) as run:
+        return summary(run, wanted, (5, 95)).set_index(["parameter", "index"])
 
 
-def _held_at(model: EndogenousUncertainty, correlation: float, number: int) -> Chain:
-    """A chain whose volatilities and coefficients have settled around one point of the ridge."""
-    chain = Chain.start(model, number)
-    ratios, state = (
-        np.array([correlation / np.sqrt(1.0 - correlation**2)]),
-        model.parts.unpack(chain.state),
+def _cell(band: Sequence[float], digits: int) -> str:
+    return "{:.{d}f} [{:.{d}f}, {:.{d}f}]".format(*band, d=digits)
+
+
+def _least_squares(workshop: Workshop) -> Iterator[dict[str, Any]]:
+    """With the inverse gamma's scales that turn its residuals into the paper's variance."""
+    sample = workshop.model(SPEC).sample
+    past = np.column_stack([np.ones(len(sample.values) - 1), sample.values[:-1]])
+    errors = sample.values[1:] - past @ np.linalg.lstsq(past, sample.values[1:])[0]
+    squares, freedom = errors[:, 1] @ errors[:, 1], len(past) - past.shape[1]
+    scales = ((reported * freedom - squares) / 2 for reported in (0.00125, 0.00135))
+    early = sample.dates[1:].year < 1985
+    slopes = (np.polyfit(*errors[part].T[::-1], 1)[0] for part in (early, ~early))
+    figures = {
+        "uncertainty's residual variance": f"{squares / freedom:.5f}",
+        "scales that raise it to 0.0013": "{:.3f} to {:.3f}".format(*scales),
+        "GDP's residual on uncertainty's, to 1984; from 1985": "{:.0f}; {:.0f}".format(*slopes),
+    }
+    for figure, ours in figures.items():
+        yield {"least squares": figure, "ours": ours}
+
+
+def _draw(bands: dict[str, dict[str, Any]], panels: Sequence[Axes]) -> None:
+    effects = {who: [own["effect"], own["effect, zero feedback"]] for who, own in bands.items()}
+    beside(
+        panels[0], "Effect of uncertainty on growth", ["free\nfeedback", "zero\nfeedback"], effects
     )
-    for _ in range(100):
-        model.iterate(state, chain.rng)
-        volatility = state[model.volatility]
-        links = state[model.links].links(volatility.level)
-        ridge = ridge_through(links, model.covariance.inverse_sd(state))
-        set_ratios(ridge, ratios, True, links)
-        volatility.paths += (links.level - ridge.level)[:, None]
-    return Chain(model.parts.pack(state), chain.rng)
-
-
-def _estimates(
-    model: EndogenousUncertainty, chain: Chain | None = None, draws: int = 1000
-) -> Array:
-    """Draws of effect and feedback, (2, draws)."""
-    plan = Plan.fixed(200, draws)
-    found = advance(model, chain or Chain.start(model, 0), plan, plan.sweeps).draws
-    return np.array([found["effect"][:, 0] * model.panel.scale[0], found["feedback"][:, 0]])
-
-
-def _row(figure: str, estimates: Array, paper: str = "") -> dict[str, Any]:
-    cells = [
-        "{:.{d}f} [{:.{d}f}, {:.{d}f}]".format(x.mean(), *np.percentile(x, [5, 95]), d=digits)
-        for x, digits in zip(estimates, (1, 4), strict=True)
-        if x.any()
-    ]
-    return {"figure": figure, "paper": paper, "ours": "; ".join(cells)}
-
-
-def _least_squares(values: Array) -> tuple[Array, Array, Array]:
-    """Regressors, coefficients and residuals of the VAR(1)."""
-    past = np.column_stack([np.ones(len(values) - 1), values[:-1]])
-    coefficients = np.linalg.lstsq(past, values[1:])[0]
-    return past, coefficients, values[1:] - past @ coefficients
-
-
-def _exact_loss(values: Array, correlation: float) -> Callable[[Array], float]:
-    """Minus the log-likelihood, with ln h integrated out on a grid: no prior, and no sampler."""
-    past, _, errors = _least_squares(values)
-    basis, spread = np.linalg.qr(past)[0] * len(past) ** 0.5, errors.std(axis=0)
-    log_m = values[1:, 1] - values[1:, 1].mean()
-
-    def loss(point: Array) -> float:
-        own, surprise = (errors / spread - basis @ point[:6].reshape(3, 2)).T
-        slope, log_sd, level, root, log_step = point[6:]
-        persistence, step = np.tanh(root), np.exp(log_step)
-        surprise = surprise * np.exp(-log_sd)
-        sds = np.exp(0.5 * (log_m[:, None] + level + _GRID))
-        means = (slope + correlation * sds) * surprise[:, None]
-        fits = stats.norm.pdf(own[:, None], means, sds * np.sqrt(1.0 - correlation**2)) + 1e-300
-        moves = np.exp(-0.5 * ((_GRID - persistence * _GRID[:, None]) / step) ** 2)
-        moves /= moves.sum(axis=1, keepdims=True)
-        belief = np.exp(-0.5 * _GRID**2 * (1.0 - persistence**2) / step**2)
-        belief /= belief.sum()
-        total = 0.5 * surprise @ surprise + len(own) * log_sd
-        for fit in fits:
-            density = belief @ fit
-            belief, total = (belief * fit / density) @ moves, total - math.log(density)
-        return float(total)
-
-    return loss
-
-
-def _profile(values: Array) -> Iterator[dict[str, Any]]:
-    errors = _least_squares(values)[2]
-    slope, units = np.corrcoef(errors.T)[0, 1], np.divide(*errors.std(axis=0))
-    fits = {}
-    for correlation in (0.3, PAPER_CORRELATION, -0.4, -0.7, -0.85):
-        start = [0.0] * 6 + [slope - 0.8 * correlation, 0.0, -0.3, 2.0, -1.7]
-        bounds = [(-3.0, 3.0)] * 10 + [(-2.5, 0.0)]
-        fits[correlation] = optimize.minimize(
-            _exact_loss(values, correlation), start, method="L-BFGS-B", bounds=bounds, tol=1e-6
-        )
-    for correlation, fit in fits.items():
-        gain, effect = fits[PAPER_CORRELATION].fun - fit.fun, fit.x[6] * np.exp(-fit.x[7]) * units
-        yield {
-            "figure": f"Highest log-likelihood at a correlation of {correlation}, less the paper's",
-            "paper": "",
-            "ours": f"{gain:+.1f}, with an effect of {effect:.1f}",
-        }
+    for panel, figure in zip(panels[1:], ("feedback", "uncertainty shock's variance"), strict=True):
+        beside(panel, figure.capitalize(), [""], {who: own[figure] for who, own in bands.items()})
+        panel.locator_params("x", nbins=4)
+        panel.set_yticks([])
 
 
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
-    model = _model(workshop)
-    restricted = _estimates(_model(workshop, "model.restrict=feedback"))
-    yield _row("Effect, with zero feedback", restricted, "-7.8 [-10.4, -5.1]")
-    free = _estimates(model, draws=5000)
-    yield _row("Effect; feedback", free, "; ".join(PAPER))
-    below = np.mean(free[0] < -3.1)
-    yield {"figure": "Probability of an effect below -3.1", "paper": "0.95", "ours": f"{below:.3f}"}
-    for number, correlation in enumerate((-0.95, PAPER_CORRELATION, 0.5, 0.95)):
-        chain = _held_at(model, correlation, number)
-        yield _row(f"Started at a correlation of {correlation}", _estimates(model, chain))
-    chain = _held_at(model, PAPER_CORRELATION, 0)
-    with patch("svcli.models.endogenous.links.slide"):
-        plain = _estimates(model, chain, 3000)
-    yield _row("Started at the paper's point, with no ridge move", plain)
-    values = model.sample.values
-    yield from _profile(values)
-    errors, early = _least_squares(values)[2], model.sample.dates[1:].year < 1985
-    slopes = [np.polyfit(*errors[part].T[::-1], 1)[0] for part in (early, ~early)]
-    yield {
-        "figure": "Least-squares slope of GDP's residual on uncertainty's, to 1984; from 1985",
-        "paper": "",
-        "ours": "{:.1f}; {:.1f}".format(*slopes),
-    }
-    for name, overrides in VARIANTS.items():
-        yield _row(f"With {name}", _estimates(_model(workshop, *overrides)))
+    bands = {"paper": {figure: band for figure, (_, _, band) in _FREE.items()}}
+    bands["paper"]["effect, zero feedback"], errors = _RESTRICTED, {}
+    for prior, overrides in PRIORS.items():
+        free = _fit(workshop, prior, *overrides)
+        held = _fit(workshop, f"{prior} restricted", *overrides, _ZERO)
+        bands[prior] = {figure: free.loc[row, _BAND] for figure, (row, _, _) in _FREE.items()}
+        bands[prior]["effect, zero feedback"] = held.loc[_EFFECT, _BAND]
+        errors[prior] = f"{free['sd'][_EFFECT] / free['ess'][_EFFECT] ** 0.5:.2f}"
+    save_picture("ccm", partial(_draw, bands), columns=3, height=1.7)
+    for figure in bands["paper"]:
+        digits = _FREE.get(figure, _FREE["effect"])[1]
+        yield {"figure": figure} | {who: _cell(own[figure], digits) for who, own in bands.items()}
+    yield {"figure": "Monte Carlo error of the effect", "paper": ""} | errors
+    yield from _least_squares(workshop)
     vxo = "replication/endogenous-bivariate-vxo"
-    yield _row("VXO", _estimates(_model(workshop, spec=vxo)), "an effect centred on zero")
-    restricted = _estimates(_model(workshop, "model.restrict=feedback", spec=vxo))
-    yield _row("VXO, with zero feedback", restricted, "further left, and narrower")
+    others = {
+        "the JLN vintage of 2024": ("", _fit(workshop, "later", _LATER)),
+        "the VXO": ("centred on zero", _fit(workshop, "vxo", spec=vxo)),
+        "the VXO, zero feedback": (
+            "further left, and narrower", _fit(workshop, "vxo restricted", _ZERO, spec=vxo),
+        ),
+    }  # fmt: skip
+    for name, (paper, table) in others.items():
+        ours = _cell(table.loc[_EFFECT, _BAND], 1)
+        yield {"effect with": name, "paper": paper, "implied prior": ours}

@@ -2,11 +2,11 @@
 
 import warnings
 from collections.abc import Iterator
-from itertools import product
 from typing import Any
 
 import pandas as pd
 
+from replications.endogenous_bivariate import PRIORS
 from replications.workshop import Workshop
 from svcli.analysis.structural.responses import ResponseSelection, impulse_responses
 from svcli.analysis.structural.shocks import Shocks
@@ -32,8 +32,8 @@ PAPER = {
     ),
 }  # fmt: skip
 # Enough for signs and for medians; a restricted model has no ridge, and mixes at once.
-_FREE = ("sampler.warmup=200", "sampler.draws=400", "sampler.thin=3")
-_SHORT = ("sampler.chains=1", "sampler.warmup=150", "sampler.draws=300", "sampler.thin=1")
+_FREE = ("sampler.warmup=300", "sampler.draws=500", "sampler.thin=5")
+_SHORT = ("sampler.chains=1", "sampler.warmup=150", "sampler.draws=500", "sampler.thin=1")
 
 
 def _signs(table: pd.DataFrame, parameter: str) -> str:
@@ -53,29 +53,35 @@ def _responses(run: Run, horizon: int) -> pd.DataFrame:
     return impulse_responses(run, Shocks(run), selection)
 
 
+def _figures(workshop: Workshop, frequency: str, measure: str, prior: str) -> list[str]:
+    """In the order of the table's rows."""
+    spec = f"replication/endogenous-{frequency}-{measure}"
+    name = f"endogenous-{frequency}-{measure}-{prior.split()[0]}"
+    year = 4 if frequency == "quarterly" else 12
+    with workshop.run(name, spec, *PRIORS[prior], *_FREE) as run:
+        table, free = summary(run, ["effect", "feedback"]), _responses(run, year)
+    shifts = []
+    for restrict in ("feedback", "effect"):
+        overrides = (*PRIORS[prior], f"model.restrict={restrict}", *_SHORT)
+        with workshop.run(f"{name}-no-{restrict}", spec, *overrides) as run:
+            held = _responses(run, year)
+        gaps = (held["q50"] - free["q50"]).abs() / (0.5 * (free["q84"] - free["q16"]))
+        shifts.append(f"{gaps.mean():.1f}")
+    factor, fewest = table["joint_bayes_factor"].max(), table["ess"].min()
+    signs = [_signs(table, "effect"), _signs(table, "feedback")]
+    return [*signs, *shifts, f"{factor:.2g}", f"{fewest:.0f}"]
+
+
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
-    for frequency, measure in product(("quarterly", "monthly"), ("jln", "vxo")):
-        name, label = f"endogenous-{frequency}-{measure}", f"{frequency}, {measure.upper()}"
-        spec, year = f"replication/{name}", 4 if frequency == "quarterly" else 12
-        effects, feedback, shift = PAPER[frequency, measure]
-
-        def row(figure: str, paper: str, ours: str, label: str = label) -> dict[str, Any]:
-            return {"figure": f"{label}: {figure}", "paper": paper, "ours": ours}
-
-        with workshop.run(name, spec, *_FREE) as run, warnings.catch_warnings():
+    for (frequency, measure), (effects, feedback, shift) in PAPER.items():
+        claims = {
+            "effects": effects, "feedback": feedback, "shift under zero feedback": shift,
+            "shift under zero effect": "large", "Bayes factor for zero feedback": "",
+            "fewest effective draws": "",
+        }  # fmt: skip
+        with warnings.catch_warnings():
             warnings.simplefilter("ignore", SvcliWarning)
-            table, free = summary(run, ["effect", "feedback"]), _responses(run, year)
-        yield row("effects", effects, _signs(table, "effect"))
-        yield row("feedback", feedback, _signs(table, "feedback"))
-        yield row("Bayes factor for zero feedback", "", f"{table['joint_bayes_factor'].max():.2g}")
-        for restrict, paper in (("feedback", shift), ("effect", "large")):
-            overrides = (f"model.restrict={restrict}", *_SHORT)
-            with workshop.run(f"{name}-no-{restrict}", spec, *overrides) as run:
-                held = _responses(run, year)
-                if restrict == "feedback":
-                    signs = _signs(summary(run, ["effect"]), "effect")
-                    yield row("effects under zero feedback", "", signs)
-            gaps = (held["q50"] - free["q50"]).abs() / (0.5 * (free["q84"] - free["q16"]))
-            yield row(
-                f"zero {restrict} moves a year's responses by", paper, f"{gaps.mean():.1f} sd"
-            )
+            ours = {prior: _figures(workshop, frequency, measure, prior) for prior in PRIORS}
+        for place, (figure, paper) in enumerate(claims.items()):
+            row = {"figure": f"{frequency}, {measure.upper()}: {figure}", "paper": paper}
+            yield row | {prior: found[place] for prior, found in ours.items()}

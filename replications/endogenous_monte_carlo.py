@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from replications.workshop import Workshop
+from replications.endogenous_bivariate import SPEC
+from replications.workshop import ROOT, Workshop
 from svcli.arrays import Array
 from svcli.data.sample import Sample
 from svcli.errors import RunError
@@ -14,7 +15,8 @@ from svcli.models.registry import build_model, validate_spec
 from svcli.numerics.random.seeding import make_generator
 from svcli.runs.chain import Chain, advance
 from svcli.runs.plan import Plan
-from svcli.spec.schema import SamplerSpec, Spec
+from svcli.spec.document import read_document
+from svcli.spec.schema import Spec
 
 REPLICATIONS = 200
 PERIODS = 250
@@ -70,18 +72,18 @@ def posterior_means(spec: Spec, number: int) -> dict[str, float]:
     return {name: float(values.mean()) for name, values in figures.items()}
 
 
-def design(workshop: Workshop, restrict: str | None, *overrides: str) -> Spec:
+def design(restrict: str | None) -> Spec:
     """The priors of the bivariate example. Chains are short: their error averages out."""
-    spec = workshop.model("replication/endogenous-bivariate-jln", *overrides).spec
-    plan = SamplerSpec(warmup=50 if restrict else 100, draws=40 if restrict else 60, thin=3)
-    tree = spec.model_dump(exclude_unset=True) | {"sampler": plan}
-    tree["model"]["restrict"] = restrict
-    return validate_spec(tree)
+    document = read_document(ROOT / "specs" / f"{SPEC}.yaml")
+    warmup, draws = (50, 40) if restrict else (100, 60)
+    document.override([f"sampler={{warmup: {warmup}, draws: {draws}, thin: 3}}"])
+    document.override([f"model.restrict={restrict}"] if restrict else [])
+    return validate_spec(document)
 
 
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
     for restrict, (panel, figures) in PANELS.items():
-        found = list(map(partial(posterior_means, design(workshop, restrict)), range(REPLICATIONS)))
+        found = list(map(partial(posterior_means, design(restrict)), range(REPLICATIONS)))
         for name, (mean, rmse) in figures.items():
             ours = np.array([means[name] for means in found])
             error = np.sqrt(np.mean((ours - TRUTH[name]) ** 2))

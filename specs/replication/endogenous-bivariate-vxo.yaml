@@ -15,5 +15,5 @@ priors:                      # the paper's flat priors, as wide normal ones
   coefficients: {type: minnesota, own: 100, other: 100, decay: 0, intercept_variance: 1000000}
   impact: {variance: 100, units: series}
   volatility: {floor: 0}
-  uncertainty: {variance_scale: 0.00125}
+  uncertainty: {variance_scale: 0.05}   # as their estimates imply; they print 0.00125
 sampler: {chains: 2, warmup: 500, draws: 1000, thin: 3, seed: 1}
