@@ -10,6 +10,7 @@ from svcli.analysis.diagnostics.orderings import mean_variances
 from svcli.analysis.summary import summary
 
 SPEC = "replication/cky-oi"
+TRIANGULAR = ("model=cs-var-sv", "priors.impact={units: series}")  # its rows have no scales
 _TABLE_2 = {  # by model, likelihood and change
     ("oi", "mixture", ""): (0.0356, 2.36e-6),
     ("oi", "exact", ""): (0.0356, 2.36e-6),
@@ -30,7 +31,7 @@ def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
     baselines = {}
     for (family, likelihood, change), published in _TABLE_2.items():
         name = " ".join(filter(None, [family, likelihood, change]))
-        overrides = [f"model={family}-var-sv", f"priors.volatility.likelihood={likelihood}"]
+        overrides = [*TRIANGULAR * (family == "cs"), f"priors.volatility.likelihood={likelihood}"]
         with workshop.run(
             f"cky-{name.replace(' ', '-')}", SPEC, *overrides, *changes[change]
         ) as run:

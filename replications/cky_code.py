@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import special, stats
 
-from replications.cky import SPEC
+from replications.cky import SPEC, TRIANGULAR
 from replications.cky_forecasts import HORIZONS, PAPER, SERIES
 from replications.workshop import Workshop
 from svcli.arrays import Array
@@ -88,6 +88,6 @@ def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
         yield _row("ours", ours[at])
     yield _row("`cs-var-sv`, h = 1: paper", _TRIANGULAR)
     with patch.object(ar1.Ar1Volatility, "draw", _draw_about_zero):
-        copied = _average(workshop, "model=cs-var-sv")[1, 0]
+        copied = _average(workshop, *TRIANGULAR)[1, 0]
     yield _row("ours, with their rule and paths about zero", copied)
-    yield _row("ours", _average(workshop, "model=cs-var-sv")[0, 0])
+    yield _row("ours", _average(workshop, *TRIANGULAR)[0, 0])

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from replications.cky import SPEC, reversed_order
+from replications.cky import SPEC, TRIANGULAR, reversed_order
 from replications.pictures import beside, save_picture
 from replications.workshop import Workshop
 from svcli.analysis.forecasting.comparison import Comparison, Selection
@@ -32,7 +32,7 @@ PAPER = {
     ]),
 }  # fmt: skip
 _BATCH = 12  # origins; a warm start ties an origin's error to the one before
-_DEFAULTS, _CS = ("data.standardize=true", "priors="), "model=cs-var-sv"
+_DEFAULTS = ("data.standardize=true", "priors=")
 
 
 def _run(
@@ -109,12 +109,21 @@ def variants(workshop: Workshop) -> dict[str, tuple[str, ...]]:
     backward = reversed_order(workshop)
     return {
         "`oi-var-sv`, defaults": ("oi-defaults", *_DEFAULTS),
-        "`cs-var-sv`, defaults": ("cs-defaults", *_DEFAULTS, _CS),
-        "`cs-var-sv`, defaults, reversed": ("cs-reversed-defaults", *_DEFAULTS, _CS, backward),
+        "`cs-var-sv`, defaults": ("cs-defaults", *TRIANGULAR, *_DEFAULTS),
+        "`cs-var-sv`, defaults, reversed": (
+            "cs-reversed-defaults",
+            *TRIANGULAR,
+            *_DEFAULTS,
+            backward,
+        ),
         "`oi-var-sv`, paper's": ("oi",),
-        "`cs-var-sv`, paper's": ("cs", _CS),
-        "`cs-var-sv`, paper's, reversed": ("cs-reversed", _CS, backward),
-        "`cs-var-sv`, paper's, no offset": ("cs-no-offset", _CS, "priors.volatility.offset=0"),
+        "`cs-var-sv`, paper's": ("cs", *TRIANGULAR),
+        "`cs-var-sv`, paper's, reversed": ("cs-reversed", *TRIANGULAR, backward),
+        "`cs-var-sv`, paper's, no offset": (
+            "cs-no-offset",
+            *TRIANGULAR,
+            "priors.volatility.offset=0",
+        ),
     }
 
 
@@ -122,7 +131,7 @@ def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
     yield from table_5([_run(workshop, f"seed-{seed}", 200, 1, seed=seed) for seed in (1, 2)])
     yield from side_by_side(
         {
-            label: _run(workshop, name, 100, 10, *overrides)
+            label: _run(workshop, name, 100, 10, *overrides, seed=2)
             for label, (name, *overrides) in variants(workshop).items()
         }
     )

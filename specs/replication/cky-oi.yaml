@@ -1,5 +1,6 @@
 # Chan, Koop and Yu (2024), section 6.2: twenty monthly US series, already transformed.
-# Run with --data-dir. For the triangular model add --set model=cs-var-sv.
+# Run with --data-dir. For the triangular model add
+# --set model=cs-var-sv --set 'priors.impact={units: series}'.
 model: oi-var-sv
 data:
   source: cky_20.csv
