@@ -1,11 +1,14 @@
-"""Peak responses to a unit financial shock (Corsello and Nispi Landi, sections 5 and 6)."""
+"""Peak responses to a unit financial shock (Corsello's thesis, chapter 2, sections 5 and 6)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+import pandas as pd
+from matplotlib.axes import Axes
+
+from replications.pictures import OURS, THEIRS, save_picture
 from replications.workshop import Workshop
-from svcli.analysis.structural.responses import ResponseSelection, impulse_responses
-from svcli.analysis.structural.shocks import Shocks
+from svcli.api import Results
 
 _RATES = ("GDP", "production")  # their responses are summed, to levels
 _BASELINE = {
@@ -17,6 +20,11 @@ _BASELINE = {
     "GDP": "below -1",
     "inflation": "slightly positive",
 }
+_PEAKS = {
+    "unemployment": ("Unemployment, points", 0.8),
+    "wage": ("Wage inflation, % a year", -0.4),
+    "GDP": ("GDP, %", -1.0),
+}
 _SIGNS = {"unemployment": "rises", "vacancies": "falls", "GDP": "falls"}
 # The spec, its shock, the horizon, the dates averaged over, and what the thesis's text says.
 _STUDIES = (
@@ -27,18 +35,33 @@ _STUDIES = (
 )
 
 
+def _picture(table: pd.DataFrame) -> None:
+    def draw(panels: Sequence[Axes]) -> None:
+        for panel, (name, (title, peak)) in zip(panels, _PEAKS.items(), strict=True):
+            path = table[table["response"] == name]
+            panel.axhline(peak, color=THEIRS, linestyle="--", label="the thesis's peak")
+            panel.plot(path["horizon"], path["q50"], color=OURS, label="ours, with a 68% band")
+            panel.fill_between(path["horizon"], path["q16"], path["q84"], fc=OURS, alpha=0.2)
+            panel.set(title=title, xlabel="quarters", xticks=range(0, 21, 5))
+
+    save_picture("corsello-2", draw, columns=len(_PEAKS))
+
+
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
     for variant, shock, horizon, dates, claims in _STUDIES:
         summed = [name for name in claims if name in _RATES]
-        selection = ResponseSelection(horizon, [shock], list(claims), [dates], summed=summed)
         with workshop.run(f"labour-{variant}", f"replication/labour-{variant}") as run:
-            table = impulse_responses(run, Shocks(run), selection, "unit")
+            table = Results(run.path, 500).irf(
+                horizon, shock=shock, response=list(claims), date=dates, size="unit", sum=summed
+            )
+        if claims is _BASELINE:
+            _picture(table)
         for name, claim in claims.items():
             path = table[table["response"] == name]
             peak = path.iloc[path["q50"].abs().argmax()]
             yield {
                 "figure": f"{variant}, {dates}: {name}{' (level)' if name in summed else ''}",
-                "paper": claim,
+                "thesis": claim,
                 "ours": f"{peak['q50']:+.2f} [{peak['q16']:+.2f}, {peak['q84']:+.2f}] "
                 f"at horizon {peak['horizon']}",
             }

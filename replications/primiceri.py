@@ -22,12 +22,12 @@ def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
         gaps = (path["mean"] / path["mean_ref"] - 1.0).abs()
         yield {
             "figure": f"{name}: median gap to bvarsv over {len(gaps)} dates (largest)",
-            "paper": "under 7%",
+            "bvarsv": "",
             "ours": f"{gaps.median():.1%} ({gaps.max():.1%})",
         }
         for date in _DATES:
             yield {
                 "figure": f"{name}: sd in {date}",
-                "paper": f"{path['mean_ref'][date]:.3f}",
+                "bvarsv": f"{path['mean_ref'][date]:.3f}",
                 "ours": f"{path['mean'][date]:.3f}",
             }

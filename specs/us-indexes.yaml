@@ -3,7 +3,7 @@
 # Try:  svcli fit spec.yaml -o run.h5;  svcli decompose run.h5 --by-shock --shares --plot shares.png
 #       svcli vol run.h5 --what index_shocks;  svcli irf run.h5 --date 2009-06 --plot irf.png
 model:
-  type: mai-sv               # the thesis's slower model: --set model.type=mai-svcv --set model.rank=10
+  type: mai-sv               # the thesis's slower model: --set model.type=mai-svcv
   training: 71               # with the lags, 1964 to 1970 only set the priors
 
 data:
