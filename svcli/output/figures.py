@@ -223,7 +223,7 @@ def fitted(
         return plots.band_panels(
             table, "date", "variable", zero=True, title="Residuals", units=units, shade=shade
         )
-    data = table.assign(**dict.fromkeys(table.select_dtypes("float"), table["actual"]))
+    data = table.assign(**{str(name): table["actual"] for name in table.select_dtypes("float")})
     both = pd.concat([data.assign(line="data"), table.assign(line="fitted")])
     return plots.band_panels(
         both, "date", "variable", "line", title="Fitted values", units=units, shade=shade

@@ -139,7 +139,9 @@ class DriftingMean(Mean[DriftState]):
 
         return {
             "coefficients": View(drift.labels, lambda d: self._in_own_units(drift.average(d))),
-            "coefficient_drift": View([drift.labels[k] for k in self._moving], innovation_sd),
+            "coefficient_drift": View(
+                [drift.labels[k] for k in self._moving.tolist()], innovation_sd
+            ),
             "coefficient_persistence": drift.persistence_view(),
         }
 
