@@ -1,10 +1,12 @@
-# Macro and financial uncertainty in the US, from 24 monthly series (SV-in-mean VAR).
+# Macro and financial uncertainty in the US, from 26 monthly series (SV-in-mean VAR).
 # Try:  svcli vol run.h5 --what uncertainty --plot uncertainty.png --shade builtin:nber-recessions
 #       svcli irf run.h5 --cumulate --plot irf.png;  svcli classify run.h5 --plot blocks.png
 model:
   type: svm-var
   impact: unrestricted       # triangular makes the results depend on the order
   volatility_lags: 2         # lags of log uncertainty in the variables' equations
+  mean_factor: true          # a business-cycle factor, so that no index takes on that part
+  feedback_lags: 0           # lags of the variables would carry 2020's outliers into the indexes
 
 data:
   source: builtin:fred-md
@@ -27,6 +29,8 @@ variables:
   FEDFUNDS: diff
   M2REAL: {transform: dlog, scale: 100}
   BUSLOANS: {transform: dlog, scale: 100}
+  base: {column: BOGMBASE, transform: dlog, scale: 100}
+  oil: {column: OILPRICEx, transform: dlog, scale: 100}
   metals: {column: PPICMM, transform: dlog, scale: 100}
   GS10: diff
   GS1: diff
@@ -39,8 +43,8 @@ variables:
 blocks:                      # each named block has an uncertainty index; add a third if you like
   macro: [PAYEMS, INDPRO, UNRATE, RPI, hours, HOUST, consumption, sales, orders, claims, earnings,
           PPI, PCEPI]
-  financial: [GS10, GS1, paper_spread, franc, sterling, yen, canadian_dollar]
-  unclassified: [FEDFUNDS, M2REAL, BUSLOANS, metals]   # the data decide, date by date
+  financial: [GS10, GS1, paper_spread, franc, sterling, yen, canadian_dollar, base, M2REAL, BUSLOANS]
+  unclassified: [FEDFUNDS, metals, oil]                # the data decide, date by date
 
 lags: 6
 

@@ -52,11 +52,11 @@ variables:
   HML: level
   momentum: {column: Mom, transform: level}
   R15_R11: {formula: "`SMALL HiBM` - `SMALL LoBM`"}  # small-stock value spread
-  industry1: {column: Cnsmr, transform: level}
-  industry2: {column: Manuf, transform: level}
-  industry3: {column: HiTec, transform: level}
-  industry4: {column: Hlth, transform: level}
-  industry5: {column: Other, transform: level}
+  industry1: {formula: Cnsmr - RF}
+  industry2: {formula: Manuf - RF}
+  industry3: {formula: HiTec - RF}
+  industry4: {formula: Hlth - RF}
+  industry5: {formula: Other - RF}
 blocks:
   macro: [PAYEMS, INDPRO, CUMFNS, HWIURATIO, UNRATE, RPI, CES0600000007, HOUST, PERMIT,
     DPCERA3M086SBEA, CMRMTSPLx, AMDMNOx, CES0600000008, WPSFD49207, PPICMM, PCEPI]
@@ -69,4 +69,4 @@ ordering: reverse
 priors:                      # as in the paper: no floor, and B0's prior on the series as fitted
   impact: {units: series}
   volatility: {floor: 0}
-sampler: {chains: 4, warmup: 1500, draws: 2000, thin: 10, seed: 1}
+sampler: {chains: 4, draws: 1250, seed: 1}

@@ -55,6 +55,12 @@ def _findings(run: Run, parameters: Sequence[str]) -> Findings:
     return run.model.findings(batches, parameters)
 
 
+def warn_of_model(run: Run) -> None:
+    """Of what makes the run as a whole misleading."""
+    for message in _findings(run, ()).warnings:
+        warn(message)
+
+
 def summary(
     run: Run, parameters: Sequence[str] = (), quantiles: Sequence[float] = QUANTILES
 ) -> pd.DataFrame:

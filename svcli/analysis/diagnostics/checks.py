@@ -36,6 +36,7 @@ _DOUBLING_YEARS = 5
 _MOST_DOUBLING, _MOST_GROWING = 0.05, 0.16  # shares of the draws that reach a 90% and a 68% band
 _PLAUSIBLE_OUTLIERS = 0.1
 _LEAST_ACCEPTANCE = 0.02
+_JUMPS = ("row_rotations",)  # moves to another mode, which need not exist
 _FEWEST_SWEEPS = 200  # behind an acceptance rate that is judged
 
 
@@ -206,9 +207,17 @@ def _findings(run: Run) -> Check:
         return spread_draws(run, most or run.count())
 
     own = model.findings(batches, list(run.model.parameters()))
-    found.judge("model", run.spec.model.type, len(own.warnings), bool(own.warnings), "see notes")
+    for check, subject, value, fault in own.judgements:
+        found.judge(check, subject, value, bool(fault), fault or OK)
+    if not own.judgements:
+        faults = len(own.warnings)
+        found.judge("model", run.spec.model.type, faults, bool(faults), "see notes")
     found.faults, found.remarks = own.warnings, own.notes
     return found
+
+
+def _seldom(move: str, rate: float) -> bool:
+    return rate < _LEAST_ACCEPTANCE and move not in _JUMPS
 
 
 def _acceptance(run: Run) -> Check:
@@ -216,9 +225,7 @@ def _acceptance(run: Run) -> Check:
     if stuck := [
         move
         for move, rate in run.acceptance_rates().items()
-        if found.judge(
-            "acceptance", move, rate, enough and rate < _LEAST_ACCEPTANCE, "seldom moves"
-        )
+        if found.judge("acceptance", move, rate, enough and _seldom(move, rate), "seldom moves")
     ]:
         found.faults.append(
             f"The sampler seldom accepts its moves of {listing(stuck)}, so the chains may stick. "

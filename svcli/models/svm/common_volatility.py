@@ -86,14 +86,16 @@ class InMean:
 
 @dataclass
 class CommonState:
-    paths: Array = slot(COMMON, "block", "date")  # h
-    coefficients: Array = slot("state_coefficients", "block", "state_regressor")
-    covariance: Array = slot("state_covariance", "block", "other_block")
+    paths: Array = slot(COMMON, "{state}", "date")  # h
+    coefficients: Array = slot("state_coefficients", "{state}", "state_regressor")
+    covariance: Array = slot("state_covariance", "{state}", "other_{state}")
     # The warm-up's running mean of h, for the mass matrix.
-    typical: Array = slot("typical_common_log_variance", "block", "date", stored=False)
+    typical: Array = slot("typical_common_log_variance", "{state}", "date", stored=False)
 
 
 class CommonVolatility(Part[CommonState]):
+    """Its states are the h of the `blocks`, and then any `factors`, which move no variance."""
+
     def __init__(
         self,
         panel: Panel,
@@ -101,13 +103,16 @@ class CommonVolatility(Part[CommonState]):
         blocks: Sequence[str],
         state_lags: int,
         feedback_lags: int,
+        factors: Sequence[str] = (),
     ) -> None:
-        super().__init__(panel, Layout(CommonState))
-        self.prior, self.blocks, self.count = prior, blocks, len(blocks)
+        dim = "state" if factors else "block"
+        super().__init__(panel, Layout(CommonState, state=dim))
+        self.prior, self.blocks, self.states = prior, blocks, (*blocks, *factors)
+        self.count = len(self.states)
         self.state_lags, self.feedback_lags = state_lags, feedback_lags
         if prior.degrees_of_freedom <= self.count + 1:
             raise InputError(
-                f"With {self.count} blocks, priors.uncertainty.degrees_of_freedom must be above "
+                f"With {self.count} states, priors.uncertainty.degrees_of_freedom must be above "
                 f"{self.count + 1}."
             )
         excess = prior.degrees_of_freedom - self.count - 1
@@ -115,7 +120,7 @@ class CommonVolatility(Part[CommonState]):
         self.split = self.count * state_lags  # lags of h come first, then those of the variables
         self.labels = [
             f"{name}.l{lag}"
-            for names, lags in ((blocks, state_lags), (panel.names, feedback_lags))
+            for names, lags in ((self.states, state_lags), (panel.names, feedback_lags))
             for lag in range(1, lags + 1)
             for name in names
         ]
@@ -123,6 +128,7 @@ class CommonVolatility(Part[CommonState]):
         on_lags = np.arange(len(self.labels)) < self.split
         self.prior_sd = np.tile(np.where(on_lags, prior.lag_sd, prior.feedback_sd), (self.count, 1))
         self.coordinates = {"block": blocks, "other_block": blocks, "state_regressor": self.labels}
+        self.coordinates |= {dim: self.states, f"other_{dim}": self.states}
         self._after_first = 1.0 * (np.arange(panel.periods) > 0)
 
     def _lagged_data(self) -> Array:
@@ -248,21 +254,25 @@ class CommonVolatility(Part[CommonState]):
         shock that switches blocks (`classes`) pairs with their average h; one whose eta resists
         slow swings more than the data do keeps its eta.
         """
-        count, identity, members = self.count, np.eye(self.count), data.members
+        count, members = len(self.blocks), data.members
+        identity = np.eye(count, self.count)
         band, shift = self.path_prior(own, data.effects.shape[1])
         shocks = data.grouped(members, identity, data.precision)
         centred = self._move(own, (band, shift), shocks, leapfrog_plan, rng)
 
         stiff = (1.0 - eta.persistence) ** 2 > _INFORMATION * eta.variance
-        average, nothing = identity.mean(axis=0), np.zeros(count)
+        average, nothing = identity.mean(axis=0), np.zeros(self.count)
         kinds, chosen = np.vstack([identity, average, nothing]), np.where(stiff, count + 1, classes)
         shares, given = kinds[chosen], kinds @ own.paths
         totals = eta.paths + given[chosen]
         self._add_idiosyncratic_priors(eta, totals, shares, band, shift)
-        loadings = np.vstack([identity - average, nothing, identity])
-        groups = np.where((classes == count)[:, None], members, np.int8(count))
-        groups[stiff] = members[stiff] + count + 1
+        loadings = np.vstack([identity - average, identity, nothing])
+        groups = np.where((classes == count)[:, None], members, np.int8(2 * count))
+        groups[stiff] = members[stiff] + count
         shocks = data.grouped(groups, loadings, data.precision * np.exp(-given)[chosen])
+        add_form(shocks.forms[-1], np.ones(self.panel.periods), band, shift)  # these are normal
+        used = slice(0 if count in chosen else count, 2 * count if stiff.any() else count)
+        shocks = Groups(*(each[used] for each in shocks))
         interwoven = self._move(own, (band, shift), shocks, reflection_plan, rng)
         eta.paths = totals - shares @ own.paths
         return {"uncertainty": float(centred), "uncertainty_interwoven": float(interwoven)}
@@ -274,11 +284,19 @@ class CommonVolatility(Part[CommonState]):
             return np.asarray(draws["state_coefficients"] / units).reshape(-1, self.prior_mean.size)
 
         return {
-            "state_coefficients": View(pair_labels(self.blocks, self.labels), read),
+            "state_coefficients": View(pair_labels(self.states, self.labels), read),
             "state_covariance": stored_view(
-                "state_covariance", pair_labels(self.blocks, self.blocks)
+                "state_covariance", pair_labels(self.states, self.states)
             ),
         }
 
     def paths(self) -> dict[str, View]:
-        return {"uncertainty": View(self.blocks, lambda draws: np.exp(0.5 * draws[COMMON]))}
+        count = len(self.blocks)
+
+        def standardized(draws: Draws) -> Array:
+            paths = draws[COMMON][:, :, count:]
+            return np.asarray(paths / paths.std(axis=1, keepdims=True))
+
+        indexes = View(self.blocks, lambda draws: np.exp(0.5 * draws[COMMON][:, :, :count]))
+        factors = {name: View([name], standardized) for name in self.states[count:]}
+        return {"uncertainty": indexes} | factors

@@ -11,7 +11,6 @@ from svcli.models.svm.common_volatility import COMMON, CommonVolatility
 from svcli.models.svm.kernels.markov import by_regime
 from svcli.parts.base import Part, Rates, Step
 from svcli.parts.covariance.square import ImpactCovariance
-from svcli.parts.covariance.unrestricted import UnrestrictedCovariance
 from svcli.parts.draws import ALL, Dates, Draws, path_at
 from svcli.parts.state import State
 from svcli.parts.volatility.ar1 import Ar1Volatility
@@ -42,6 +41,9 @@ class BlockCovariance(ImpactCovariance):
     def _common_precision(self, state: State) -> Array:
         return by_regime(np.exp(-state[self.common].paths), state[self.classification].members)
 
+    def precision_without_eta(self, state: State) -> Array:
+        return self._untailed(state, self._common_precision(state))
+
     def precision(self, state: State) -> Array:
         return np.asarray(self.own_precision(state) * self._common_precision(state))
 
@@ -54,7 +56,8 @@ class BlockCovariance(ImpactCovariance):
         return {}
 
     def draw_classification(self, state: State, rng: Generator) -> Rates:
-        known = self.squares(state), state[self.volatility].paths, state[self.common].paths
+        common = state[self.common].paths[: len(self.common.blocks)]
+        known = self.squares(state), state[self.volatility].paths, common
         return self.classification.draw(state[self.classification], *known, rng)
 
     def draw_volatility(self, state: State, rng: Generator) -> Rates:
@@ -67,7 +70,3 @@ class BlockCovariance(ImpactCovariance):
             path_at(draws, k, dates) for k in ("log_variance", COMMON, "classification")
         )
         return np.asarray(own + common_of(*common))
-
-
-class UnrestrictedBlockCovariance(BlockCovariance, UnrestrictedCovariance):
-    """Its rows are matched to the variables, and their scales moved, but they are not permuted."""

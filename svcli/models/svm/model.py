@@ -1,5 +1,6 @@
 """The SV-in-mean VAR with time-varying classification (Davidson, Hou and Koop)."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
 
@@ -9,15 +10,22 @@ from numpy.random import Generator
 from svcli.arrays import Array
 from svcli.errors import InputError
 from svcli.models.core.citations import DAVIDSON_HOU_KOOP
+from svcli.models.core.findings import Batches, Findings
 from svcli.models.core.model import Model
 from svcli.models.core.system import Future, System
 from svcli.models.core.views import Components
 from svcli.models.futures.outlook import Outlook
+from svcli.models.svm import information, mean_factor
 from svcli.models.svm.classification import Classification, common_of
 from svcli.models.svm.common_volatility import COMMON, CommonVolatility, InMean, with_lags
-from svcli.models.svm.covariance import BlockCovariance, UnrestrictedBlockCovariance
+from svcli.models.svm.covariance import BlockCovariance
 from svcli.models.svm.dynamics import Dynamics, Inputs
-from svcli.models.svm.horseshoe_impact import HorseshoeFreeImpact, HorseshoeTriangularImpact
+from svcli.models.svm.horseshoe_impact import (
+    HorseshoeFreeImpact,
+    HorseshoeTriangularImpact,
+    HorseshoeUnitImpact,
+)
+from svcli.models.svm.order_invariant import UnitBlockCovariance, UnrestrictedBlockCovariance
 from svcli.models.svm.spec import UncertaintySpec, read_blocks
 from svcli.parts.base import Rates, Step
 from svcli.parts.draws import Draws, View
@@ -29,6 +37,7 @@ from svcli.parts.volatility.ar1 import Ar1Volatility
 
 _LOOSE_PART = 0.5  # of the warm-up; the floor falls in its second half
 _LAST_FLOOR = 1e-4
+_ETA_MOVES = 1, 3  # the prior is tight on the innovations' variance, and loose on the persistence
 
 
 class UncertaintyVar(Model):
@@ -41,7 +50,7 @@ class UncertaintyVar(Model):
     uses_blocks = always_centered = True
     spec: UncertaintySpec
     mean: LagMean
-    impact: HorseshoeFreeImpact | HorseshoeTriangularImpact
+    impact: HorseshoeFreeImpact | HorseshoeUnitImpact | HorseshoeTriangularImpact
     covariance: BlockCovariance
 
     def assemble(self) -> None:
@@ -54,13 +63,17 @@ class UncertaintyVar(Model):
                 "may drift, and the gap between the blocks' levels then drives the classification."
             )
         self.blocks, self.classes = read_blocks(self.spec, panel.names)
+        self.factors = (mean_factor.FACTOR,) if options.mean_factor else ()
+        self.states = (*self.blocks, *self.factors)
         self.mean = LagMean(panel, priors.coefficients, latent=self._in_mean_terms())
         # An unrestricted row carries its shock's scale. Under a unit diagonal, eta's mean must.
-        no_mean = {} if options.impact == "triangular" else {"level_variance": 0.0}
+        no_mean = {"level_variance": 0.0} if options.impact == "unrestricted" else {}
         self.eta = Ar1Volatility(panel, priors.volatility.model_copy(update=no_mean))
+        self.eta.moves = _ETA_MOVES
         self.common = CommonVolatility(
-            panel, priors.uncertainty, self.blocks, options.state_lags, options.feedback_lags
-        )
+            panel, priors.uncertainty, self.blocks, options.state_lags, options.feedback_lags,
+            self.factors,
+        )  # fmt: skip
         self.classification = Classification(
             panel, priors.classification, self.blocks, self.classes
         )
@@ -70,10 +83,15 @@ class UncertaintyVar(Model):
             self.covariance = BlockCovariance(self.impact, self.eta, errors).with_blocks(*blocks)
             self.schemes = ("uncertainty", "cholesky")
             return
-        self.impact = HorseshoeFreeImpact(panel, priors.impact)
-        self.covariance = UnrestrictedBlockCovariance(
-            self.impact, self.eta, errors, self.classes
-        ).with_blocks(*blocks)
+        if options.impact == "unit-diagonal":
+            self.impact = HorseshoeUnitImpact(panel, priors.impact)
+            self.covariance = UnitBlockCovariance(self.impact, self.eta, errors)
+        else:
+            self.impact = HorseshoeFreeImpact(panel, priors.impact)
+            self.covariance = UnrestrictedBlockCovariance(
+                self.impact, self.eta, errors, self.classes
+            )
+        self.covariance.with_blocks(*blocks)
         for one, other in combinations(self.blocks, 2):
             if len(self.spec.blocks[one]) == len(self.spec.blocks[other]):
                 self.notices.append(
@@ -87,10 +105,15 @@ class UncertaintyVar(Model):
         own = self.classes[:, None] == np.arange(len(self.blocks))
         spread = self.panel.values.var(axis=0)[:, None]
         base = np.where(own, spread, variances[:, None] / ((variances / spread[:, 0]) @ own))
+        loadings = np.tile(mean_factor.loading_variances(self.panel)[:, None], len(self.factors))
+        ungrouped = [(0, 0), (0, len(self.factors))]
         return LatentRegressors(
-            [f"{block}.l{lag}" for lag in lags for block in self.blocks],
-            np.hstack([base / (lag + 1) ** 2 for lag in lags]),
-            [("own block", np.tile(own, len(lags))), ("other block", np.tile(~own, len(lags)))],
+            [f"{name}.l{lag}" for lag in lags for name in self.states],
+            np.hstack([np.hstack([base / (lag + 1) ** 2, loadings * (lag == 0)]) for lag in lags]),
+            [
+                (label, np.tile(np.pad(members, ungrouped), len(lags)))
+                for label, members in (("own block", own), ("other block", ~own))
+            ],
         )
 
     # Sampling
@@ -105,6 +128,9 @@ class UncertaintyVar(Model):
             window = np.hanning(min(int(rng.integers(3, 25)), len(path)))
             path[:] = np.convolve(path - path.mean(), window / window.sum(), "same")
             path[:] = rng.uniform(0.3, 1.7) * path + rng.normal(0.0, 0.5)
+        if self.factors:
+            factor = mean_factor.first_path(self.panel, self.classes == 0)
+            paths = np.vstack([paths, rng.uniform(0.5, 1.5) * factor])
         self.common.start_at(state[self.common], paths)
         self.refresh(state)
         return state
@@ -122,7 +148,15 @@ class UncertaintyVar(Model):
     def steps(self) -> list[Step]:
         """Their appendix B.2."""
         coefficients, impact, *rest = super().steps()
-        return [coefficients, impact, self.draw_uncertainty, *rest]
+        scale: list[Step] = [self.draw_factor_scale] if self.factors else []
+        return [coefficients, impact, self.draw_uncertainty, *scale, *rest]
+
+    def draw_factor_scale(self, state: State, rng: Generator) -> Rates:
+        column = self.mean.design.latent_columns.start + len(self.blocks)
+        loadings = state[self.mean].coefficients[:, column]
+        rates = mean_factor.draw_scale(self.common, state[self.common], loadings, rng)
+        self.mean.design.set_latent(self._regressors(state))
+        return rates
 
     def draw_uncertainty(self, state: State, rng: Generator) -> Rates:
         """h, given all else; the residuals follow."""
@@ -143,18 +177,15 @@ class UncertaintyVar(Model):
     def adapt(self, state: State, sweep: int, warmup: int) -> None:
         """B0's horseshoe is tightened by degrees, and meanwhile h is held at a mean of zero."""
         left = 1.0 - (sweep + 1) / (_LOOSE_PART * max(warmup, 1))
-        if left > 0.0 and isinstance(self.impact, HorseshoeFreeImpact):
-            self._centre_common(state)
-            self.impact.loosen(
-                state[self.impact],
-                state.residuals,
-                self.classes,
-                _LAST_FLOOR ** max(1.0 - 2.0 * left, 0.0),
-            )
-        elif left > 0.0 and self.eta.level_variance:
+        if left > 0.0 and self.eta.level_variance:
             lost = self._centre_common(state)[state[self.classification].members].mean(axis=1)
             state[self.eta].paths += lost[:, None]  # no row's scale can make up for it
             state[self.eta].level += lost
+        elif left > 0.0 and isinstance(self.impact, HorseshoeFreeImpact):
+            self._centre_common(state)
+        if left > 0.0 and not isinstance(self.impact, HorseshoeTriangularImpact):
+            share = _LAST_FLOOR ** max(1.0 - 2.0 * left, 0.0)
+            self.impact.loosen(state[self.impact], state.residuals, self.classes, share)
         super().adapt(state, sweep, warmup)
 
     def _centre_common(self, state: State) -> Array:
@@ -166,7 +197,7 @@ class UncertaintyVar(Model):
 
     def simulate(self, state: State, rng: Generator) -> None:
         """h depends on the data, so it is drawn anew with them."""
-        panel, blocks = self.panel, len(self.blocks)
+        panel, blocks = self.panel, len(self.states)
         draws = self.as_batch(state)
         inputs = Inputs(
             panel.values[None, : panel.first],
@@ -211,12 +242,12 @@ class UncertaintyVar(Model):
 
     def reduced_form(self, draws: Draws, dates: Array) -> System:
         """Of x = (y, h), in the variables' own shocks. Those of h are the remainder."""
-        count, own = len(self.blocks), super().reduced_form(draws, dates)
+        count, own = len(self.states), super().reduced_form(draws, dates)
         lags, exposure = self._dynamics(draws).joint()
         uncertain = exposure @ np.linalg.cholesky(draws["state_covariance"])
         return replace(
             own,
-            responses=(*own.responses, *self.blocks),
+            responses=(*own.responses, *self.states),
             lags=lags[:, None],
             loading=np.pad(own.loading, [(0, 0), (0, 0), (0, count), (0, 0)]),
             readout=np.diag(np.append(self.panel.scale, np.ones(count)))[None],
@@ -245,6 +276,19 @@ class UncertaintyVar(Model):
         members = self.panel.size + self.classification.forward(draws, horizon, rng)
         variances = replace(own.variances, members=members, floors_total=True)
         return self._dynamics(draws).with_common(replace(own, variances=variances), draws[COMMON])
+
+    def _mean_shares(self, draws: Draws) -> Array:
+        effects = self._dynamics(draws).effects
+        lasting = effects.reshape(*effects.shape[:2], -1, len(self.states)).sum(axis=2)
+        precision = np.exp(-self.covariance.drawn_log_variances(draws))
+        precision = (precision[:, :, None] / self.covariance.drawn_scales(draws) ** 2)[:, :, 0]
+        return information.mean_shares(
+            draws["impact"], lasting[:, :, : len(self.blocks)], precision, draws["classification"]
+        )
+
+    def findings(self, batches: Batches, parameters: Sequence[str]) -> Findings:
+        shares = np.concatenate([self._mean_shares(draws) for draws in batches(information.DRAWS)])
+        return information.information_findings(self.blocks, shares, bool(self.factors))
 
     def paths(self) -> dict[str, View]:
         own = View(self.panel.names, lambda draws: np.exp(0.5 * draws["log_variance"]))

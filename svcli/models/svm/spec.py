@@ -12,6 +12,7 @@ from svcli.models.core.system import permutation
 from svcli.models.svm.classification import ClassificationPrior
 from svcli.models.svm.common_volatility import CommonVolatilityPrior
 from svcli.models.svm.horseshoe_impact import HorseshoeImpactPrior
+from svcli.models.svm.mean_factor import FACTOR
 from svcli.parts.priors.coefficients import CoefficientPrior
 from svcli.parts.volatility.ar1 import Ar1LevelPrior
 from svcli.spec.schema import ModelChoice, Spec
@@ -21,8 +22,8 @@ UNCLASSIFIED = "unclassified"
 
 
 class UncertaintyChoice(ModelChoice):
-    impact: Literal["unrestricted", "triangular"] = Field(
-        "unrestricted", description="B0. Only the unrestricted one is order invariant."
+    impact: Literal["unrestricted", "unit-diagonal", "triangular"] = Field(
+        "unrestricted", description="B0. Only the triangular one depends on the order."
     )
     volatility_lags: int = Field(
         2, ge=0, le=limits.MAX_LAGS, description="Lags of the common log-variances in the mean."
@@ -30,6 +31,9 @@ class UncertaintyChoice(ModelChoice):
     state_lags: int = Field(2, ge=1, le=limits.MAX_LAGS, description="Lags in their own VAR.")
     feedback_lags: int = Field(
         1, ge=0, le=limits.MAX_LAGS, description="Lags of the variables in that VAR."
+    )
+    mean_factor: bool = Field(
+        False, description="Add a latent factor to the mean, so that no h takes on that part."
     )
 
 
@@ -40,7 +44,7 @@ class IdiosyncraticPrior(Ar1LevelPrior):
     offset: float = Field(0.0, ge=0, le=0, description="Must be zero in this model.")
     likelihood: Literal["exact"] = Field("exact", description="No other in this model.")
     level_variance: float = Field(
-        10.0, ge=0, description="Of eta's mean, with a triangular impact only; 0 holds it at zero."
+        10.0, ge=0, description="Of eta's mean, unless B0 is unrestricted; 0 holds it at zero."
     )
 
 
@@ -63,7 +67,7 @@ class UncertaintySpec(Spec):
     priors: UncertaintyPriors = Field(default_factory=UncertaintyPriors)
 
 
-def read_blocks(spec: Spec, names: tuple[str, ...]) -> tuple[tuple[str, ...], Array]:
+def read_blocks(spec: UncertaintySpec, names: tuple[str, ...]) -> tuple[tuple[str, ...], Array]:
     """The named blocks, and each variable's: its number, or their count if it is unclassified."""
     blocks = tuple(block for block in spec.blocks if block != UNCLASSIFIED)
     if not 0 < len(blocks) <= limits.MAX_BLOCKS:
@@ -73,6 +77,8 @@ def read_blocks(spec: Spec, names: tuple[str, ...]) -> tuple[tuple[str, ...], Ar
         )
     if empty := [block for block in blocks if not spec.blocks[block]]:
         raise InputError(f"Only `{UNCLASSIFIED}` may be an empty block, not {listing(empty)}.")
+    if spec.model.mean_factor and FACTOR in (*blocks, *names):
+        raise InputError(f"`mean_factor` takes the name '{FACTOR}': rename that block or variable.")
     if taken := [block for block in blocks if block in names]:
         raise InputError(f"A block cannot have a variable's name: rename {listing(taken)}.")
     lists = [spec.blocks.get(block, ()) for block in (*blocks, UNCLASSIFIED)]

@@ -64,6 +64,12 @@ class ImpactCovariance(SquareCovariance):
     def parts(self) -> list[Part[Any]]:
         return [self.impact, self.volatility, *filter(None, [self.tails])]
 
+    def permute(self, state: State, rows: Array) -> None:
+        """Put shock `rows[i]`, with all that goes with it, at position i."""
+        if (rows != np.arange(len(rows))).any():
+            for part in self.parts():
+                state[part] = part.layout.permuted(state[part], rows)
+
     def state_log_variances(self, state: State) -> Array:
         """w, (n, T)."""
         return self.volatility.state_log_variances(state[self.volatility])

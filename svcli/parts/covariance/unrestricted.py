@@ -34,17 +34,12 @@ class UnrestrictedCovariance(ImpactCovariance):
     def steps(self) -> list[Step]:
         return [*super().steps(), self.draw_row_scales]
 
-    def _permute(self, state: State, rows: Array) -> None:
-        if (rows != np.arange(len(rows))).any():
-            for part in self.parts():
-                state[part] = part.layout.permuted(state[part], rows)
-
     def _average(self, state: State) -> Array:
         return np.asarray(self.impact.state_matrix(state[self.impact]).mean(axis=2))
 
     def draw_row_permutation(self, state: State, rng: Generator) -> Rates:
         """Our addition: each row takes its volatility and scales along."""
-        self._permute(
+        self.permute(
             state, self.impact.draw_permutation(state[self.impact], self.matching.classes, rng)
         )
         return {}
@@ -63,7 +58,7 @@ class UnrestrictedCovariance(ImpactCovariance):
         """With the rows matched to the variables."""
         state = state.view()
         rows, signs = self.matching.match(state[self.matching], self._average(state))
-        self._permute(state, rows)
+        self.permute(state, rows)
         own = state[self.impact]
         state[self.impact] = replace(own, matrix=(own.matrix.T * signs).T)
         return state

@@ -20,7 +20,6 @@ from svcli.parts.volatility.kernels.ar1_paths import move_paths
 from svcli.parts.volatility.kernels.mixture import draw_mixture_paths
 
 _NOT_ZERO = 1e-30
-_INTERWEAVINGS = 3
 
 
 class Ar1VolatilityPrior(FlooredPrior):
@@ -74,6 +73,8 @@ class Ar1Volatility(Volatility[Ar1State]):
 
     Only the shocks in `rows` (default: all) have a path; the others keep a variance of one.
     """
+
+    moves = 3, 0  # interweavings, and moves of the persistence alone
 
     def __init__(
         self, panel: Panel, prior: Ar1VolatilityPrior, rows: Array | None = None, dim: str = "shock"
@@ -132,9 +133,7 @@ class Ar1Volatility(Volatility[Ar1State]):
         if self.prior.likelihood == "mixture":
             draw_mixture_paths(rng, np.log(squares + _NOT_ZERO), persistence, variance, paths)
         else:
-            moves = move_paths(
-                rng, squares, prior, True, _INTERWEAVINGS, persistence, variance, paths
-            )
+            moves = move_paths(rng, squares, prior, True, *self.moves, persistence, variance, paths)
             rates["volatility_paths"], rates["volatility_variance"] = moves
         rates["persistence"] = draw_ar1_parameters(rng, paths, prior, persistence, variance)
         own.paths[rows] = paths + level if self.level_variance else paths

@@ -29,15 +29,18 @@ def innovations(model, state):
 EFFORT = {"chains": 80, "length": 8, "reference": 800, "extra": innovations}
 
 
-def tiny(impact="unrestricted"):
-    model = {"type": "svm-var", "impact": impact, "volatility_lags": 1}
-    blocks = {"macro": ["a"], "financial": ["c"], "unclassified": ["b"]}
-    return make_model(model, noise(7, 3), blocks=blocks, priors=PRIORS)
+def tiny(impact="unrestricted", macro="a", **options):
+    model = {"type": "svm-var", "impact": impact, "volatility_lags": 1, **options}
+    blocks = {"macro": list(macro), "financial": ["c"], "unclassified": ["b"]}
+    return make_model(model, noise(7, 2 + len(macro)), blocks=blocks, priors=PRIORS)
 
 
-@pytest.mark.parametrize("impact", ["unrestricted", "triangular"])
-def test_the_sweep_keeps_the_joint_distribution(impact):
-    assert_right(tiny(impact), **EFFORT)
+@pytest.mark.parametrize(
+    ("impact", "macro", "factor"),
+    [("unrestricted", "ad", True), ("unit-diagonal", "ad", False), ("triangular", "a", False)],
+)
+def test_the_sweep_keeps_the_joint_distribution(impact, macro, factor):
+    assert_right(tiny(impact, macro, mean_factor=factor), **EFFORT)
 
 
 def test_it_fails_without_the_normalizing_term_of_the_variance(monkeypatch):
@@ -52,7 +55,12 @@ def test_it_fails_without_the_normalizing_term_of_the_variance(monkeypatch):
 
 @pytest.mark.parametrize(
     ("impact", "variance", "has_mean"),
-    [("triangular", 10, True), ("triangular", 0, False), ("unrestricted", 10, False)],
+    [
+        ("unit-diagonal", 10, True),
+        ("triangular", 10, True),
+        ("triangular", 0, False),
+        ("unrestricted", 10, False),
+    ],
 )
 def test_eta_has_a_mean_only_under_a_unit_diagonal(impact, variance, has_mean):
     options, priors = (

@@ -68,7 +68,7 @@ def test_moves_in_lanes_equal_the_plain_ones(seed, count, periods, with_hamilton
                 )
                 if ratio > -np.inf and accepts(rng, ratio):
                     (phi[i], v[i], x[i]), accepted[1] = new, accepted[1] + 0.5
-    rates = move_paths(make_generator(1), squares, prior, with_hamiltonian, 2, *state)
+    rates = move_paths(make_generator(1), squares, prior, with_hamiltonian, 2, 0, *state)
     for found, expected in zip((*state, rates), (phi, v, x, accepted / count), strict=True):
         np.testing.assert_allclose(found, expected, atol=1e-8)
 
@@ -94,7 +94,7 @@ def test_outlier_scales_equal_the_plain_ones(seed, members):
 
 def hamiltonian_move(rng, squares, persistence, variance, drawn):
     prior = (0.0, 1.0, 1.0, 1.0, 1.0)  # only the interweaving reads it
-    move_paths(rng, squares, prior, True, 0, persistence, variance, drawn)
+    move_paths(rng, squares, prior, True, 0, 0, persistence, variance, drawn)
 
 
 def test_a_path_is_exact_at_an_extreme_outlier():
@@ -133,7 +133,7 @@ def test_interweaving_keeps_the_joint_distribution():
         drawn[:, t] += persistence * drawn[:, t - 1]
     squares, before = np.exp(drawn) * rng.normal(size=drawn.shape) ** 2, variance.copy()
     for turn in range(6):
-        move_paths(rng, squares, prior, turn % 2 == 0, 2, persistence, variance, drawn)
+        move_paths(rng, squares, prior, turn % 2 == 0, 2, 1, persistence, variance, drawn)
     assert np.mean(variance != before) > 0.9
     assert stats.kstest(persistence, law.cdf).pvalue > 1e-3
     assert stats.kstest(variance, stats.invgamma(3.0, scale=0.5).cdf).pvalue > 1e-3

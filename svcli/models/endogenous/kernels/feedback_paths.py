@@ -140,7 +140,7 @@ def draw_feedback_paths(
         for t in range(periods):
             squares[i, t] = signed[i, t] * signed[i, t] + offsets[i, t]
     phi, sigma2, proposed = persistence.copy(), variance.copy(), paths.copy()
-    offered = move_paths(rng, squares, prior, False, 2, phi, sigma2, proposed)[1]
+    offered = move_paths(rng, squares, prior, False, 2, 0, phi, sigma2, proposed)[1]
     moved = taken = 0
     for i in range(count):
         standardize(signed[i], paths[i], shocks)

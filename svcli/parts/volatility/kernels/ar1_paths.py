@@ -19,6 +19,7 @@ from svcli.parts.volatility.kernels.ar1_parameters import Ar1Prior
 
 # The rows of a `law`, which has a column for each lane. The last three are of `ar1_mass`.
 _PERSISTENCE, _PRECISION, _BELOW, _SPREAD, _LAST_SPREAD = range(5)
+_LONE_STEP = 1.2
 
 
 @jit
@@ -161,6 +162,7 @@ def _noncentred_path(
 def _interweave(
     rng: Generator,
     prior: Ar1Prior,
+    alone: bool,
     persistence: Array,
     variance: Array,
     squares: Array,
@@ -171,18 +173,21 @@ def _interweave(
     """A Metropolis move of each variance v and persistence phi, with `path` and `potential`.
 
     The proposal multiplies v and (1 - phi) / (1 + phi) by one log-normal factor, which nearly
-    keeps the stationary variance. It holds sqrt(D) L' x, so the path is non-centred at the high
-    frequencies, which only the prior sees, and centred at the low ones, which the data see. The
-    ratio is that of the joint densities, times the Jacobian
+    keeps the stationary variance; or, if phi moves `alone`, only the latter. It holds
+    sqrt(D) L' x, so the path is non-centred at the high frequencies, which only the prior sees, and
+    centred at the low ones, which the data see. The ratio is that of the joint densities, times
+    the Jacobian
     sqrt(det D / det D') v' (1 - phi'^2) / (v (1 - phi^2)). Returns how many moved.
     """
     mean, sd, bound, shape, scale = prior
     count, periods = persistence.size, path.shape[0]
     new_persistence, new_variance = np.empty(count), np.empty(count)
     for i in range(count):
-        factor = math.exp(2.0 * rng.standard_normal() / math.sqrt(shape + periods / 50.0))
+        step = _LONE_STEP if alone else 2.0 / math.sqrt(shape + periods / 50.0)
+        factor = math.exp(step * rng.standard_normal())
         odds = factor * (1.0 - persistence[i]) / (1.0 + persistence[i])
-        new_persistence[i], new_variance[i] = (1.0 - odds) / (1.0 + odds), variance[i] * factor
+        new_persistence[i] = (1.0 - odds) / (1.0 + odds)
+        new_variance[i] = variance[i] * (1.0 if alone else factor)
     law, new_law = _law(persistence, variance), _law(new_persistence, new_variance)
     proposed, accepted = _noncentred_path(squares, path, law, new_law, trial), 0
     for i in range(count):
@@ -209,6 +214,7 @@ def move_paths(
     prior: Ar1Prior,
     hamiltonian: bool,
     interweavings: int,
+    lone_moves: int,
     persistence: Array,
     variance: Array,
     paths: Array,
@@ -218,7 +224,8 @@ def move_paths(
     A path's conditional is its stationary AR(1) prior times exp(-sum(x + s exp(-x)) / 2). If
     `hamiltonian`, it takes one Hamiltonian move. We depart here from the usual normal mixture,
     whose right tail is too heavy for large shocks. Then come so many `interweavings` (after Yu and
-    Meng, 2011), which also move `persistence` and `variance` (n): see `_interweave`.
+    Meng, 2011), which also move `persistence` and `variance` (n), and so many `lone_moves` of the
+    persistence: see `_interweave`.
 
     Returns the two acceptance rates. Twins: `plain.hamiltonian_proposal` and
     `plain.interweaving_proposal`.
@@ -238,11 +245,12 @@ def move_paths(
             moved_paths += moved
         else:
             potential = _noncentred_path(data, path, law, law, trial)
-        for _ in range(interweavings):
+        for turn in range(interweavings + lone_moves):
+            alone = turn >= interweavings
             interwoven += _interweave(
-                rng, prior, persistence[own], variance[own], data, path, trial, potential
+                rng, prior, alone, persistence[own], variance[own], data, path, trial, potential
             )
         for i in range(used):
             for t in range(periods):
                 paths[first + i, t] = path[t, i]
-    return moved_paths / count, interwoven / max(count * interweavings, 1)
+    return moved_paths / count, interwoven / max(count * (interweavings + lone_moves), 1)
