@@ -113,6 +113,7 @@ NEEDS: dict[str, tuple[str, ...]] = {
     "replications.dhk": (*_DHK, _JLN, "lmn_financial_uncertainty_202402.xlsx"),
     "replications.endogenous_bivariate": (_QD, _OLD_JLN, _JLN),
     "replications.endogenous_economy": (_QD, _MD, _OLD_JLN),
+    "replications.dhk_small": (*_DHK, _MD),
     "replications.global_inflation": ("oecd_cpi_20.csv",),
     "replications.glp": ("applications/glp_2015.csv",),
     "replications.labour_market": (_QD, "fredmd_2022-02.csv", _NFCI, "gz_ebp_2024-07.csv"),

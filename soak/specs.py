@@ -24,7 +24,9 @@ class Case:
 def _own_keys(family: str, names: list[str], frequency: str) -> dict[str, Any]:
     real, rates = ([n for n in names if (n in ("rate", "bond")) == side] for side in (False, True))
     if family == "svm-var":
-        return {"blocks": {"macro": real, "financial": rates}}
+        impact = "unit-diagonal" if frequency == "quarterly" else "unrestricted"
+        model = {"type": family, "impact": impact, "mean_factor": len(real) > 3}
+        return {"model": model, "blocks": {"macro": real, "financial": rates}}
     if family.startswith("mai"):
         return {"blocks": {"real": real, "financial": rates[::-1]}}
     if family == "endogenous":

@@ -4,7 +4,7 @@
 model:
   type: svm-var
   impact: unrestricted       # triangular makes the results depend on the order
-  volatility_lags: 2         # lags of log uncertainty in the variables' equations
+  volatility_lags: 1         # lags of log uncertainty in the variables' equations
   mean_factor: true          # a business-cycle factor, so that no index takes on that part
   feedback_lags: 0           # lags of the variables would carry 2020's outliers into the indexes
 
@@ -43,8 +43,8 @@ variables:
 blocks:                      # each named block has an uncertainty index; add a third if you like
   macro: [PAYEMS, INDPRO, UNRATE, RPI, hours, HOUST, consumption, sales, orders, claims, earnings,
           PPI, PCEPI]
-  financial: [GS10, GS1, paper_spread, franc, sterling, yen, canadian_dollar, base, M2REAL, BUSLOANS]
-  unclassified: [FEDFUNDS, metals, oil]                # the data decide, date by date
+  financial: [GS10, GS1, paper_spread, franc, sterling, yen, canadian_dollar, base, BUSLOANS]
+  unclassified: [FEDFUNDS, M2REAL, metals, oil]          # the data decide, date by date
 
 lags: 6
 

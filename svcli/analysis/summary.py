@@ -1,6 +1,6 @@
 """Estimates and diagnostics of a run's parameters."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -15,9 +15,9 @@ from svcli.analysis.bands import (
     select,
     tidy,
 )
+from svcli.analysis.diagnostics.findings import model_findings
 from svcli.arrays import Array
 from svcli.errors import warn
-from svcli.models.core.findings import Findings, HasFindings
 from svcli.parts.draws import Draws, View
 from svcli.runs.convergence import by_chain, chain_diagnostics
 from svcli.runs.run import Run
@@ -44,23 +44,6 @@ def _chosen_views(run: Run, parameters: Sequence[str]) -> dict[str, View]:
     return dict(views[i] for i in select(parameters, [name for name, _ in views], "parameter"))
 
 
-def _findings(run: Run, parameters: Sequence[str]) -> Findings:
-    if not isinstance(run.model, HasFindings):
-        return Findings()
-    working = 4 * run.model.panel.periods * run.model.panel.size
-
-    def batches(most: int | None) -> Iterator[Draws]:
-        return run.batches(working, max(run.count() // most, 1) if most else 1)
-
-    return run.model.findings(batches, parameters)
-
-
-def warn_of_model(run: Run) -> None:
-    """Of what makes the run as a whole misleading."""
-    for message in _findings(run, ()).warnings:
-        warn(message)
-
-
 def summary(
     run: Run, parameters: Sequence[str] = (), quantiles: Sequence[float] = QUANTILES
 ) -> pd.DataFrame:
@@ -69,7 +52,7 @@ def summary(
     A model's findings follow as further columns, and as sentences in `attrs["notes"]`.
     """
     views = _chosen_views(run, parameters)
-    found, tables = _findings(run, list(views)), []
+    found, tables = model_findings(run, list(views)), []
     for name, view in views.items():
         columns = statistics(run, view.read, len(view.labels), quantiles)
         columns |= found.columns.get(name, {})

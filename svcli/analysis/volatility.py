@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from svcli.analysis.bands import QUANTILES, Statistics, band_table, select
+from svcli.analysis.diagnostics.findings import warn_of_model
 from svcli.errors import InputError, listing
 from svcli.runs.run import Run
 
@@ -21,6 +22,8 @@ def volatility(
         raise InputError(
             f"A {run.spec.model.type} run has no '{what}' by date. It has: {listing(paths)}."
         )
+    if what == "uncertainty":
+        warn_of_model(run)
     view = paths[what]
     chosen = select(series, view.labels, "series")
     axes = {"date": panel.dates, "series": [view.labels[i] for i in chosen]}

@@ -7,6 +7,7 @@ import pandas as pd
 
 from svcli import limits
 from svcli.analysis import simulation
+from svcli.analysis.diagnostics.findings import warn_of_model
 from svcli.analysis.diagnostics.orderings import compare_orderings, conclusion
 from svcli.api.arguments import File, Texts, as_path
 from svcli.api.audience import announcing_compilation, progress, public, resumable
@@ -20,6 +21,7 @@ from svcli.runs import store
 from svcli.runs.fit import checked_rehearsal
 from svcli.runs.fit import fit as fit_model
 from svcli.runs.plan import Plan
+from svcli.runs.run import Run
 from svcli.runs.workers import resources
 from svcli.runs.workers.execution import Execution
 from svcli.runs.workers.executors import one_blas_thread
@@ -83,6 +85,8 @@ def fit(
     protect_inputs(path, given.files(model.sample))
     with resumable(path, "draws"), progress("Sampling", "sweeps of all chains") as update:
         fit_model(model, path, Execution(jobs, scheduler, resume, force, update))
+    with Run(path) as run:
+        warn_of_model(run)
     return Results(path)
 
 

@@ -1,7 +1,6 @@
 """The checks of a fitted model, each with what it means and what to do about it."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 
 from svcli.analysis.diagnostics import identification
 from svcli.analysis.diagnostics.convergence import explosive_share
+from svcli.analysis.diagnostics.findings import model_findings
 from svcli.analysis.diagnostics.heteroskedasticity import FEWEST_DATES
 from svcli.analysis.diagnostics.residuals import (
     Standardized,
@@ -23,7 +23,6 @@ from svcli.errors import listing
 from svcli.models.core.findings import HasFindings
 from svcli.models.core.model import Model
 from svcli.numerics.linalg.stability import growth_rate
-from svcli.parts.draws import Draws
 from svcli.parts.volatility.fat_tails import SCALES, SMALLEST_OUTLIER
 from svcli.runs.run import Run
 
@@ -202,11 +201,7 @@ def _findings(run: Run) -> Check:
     found, model = Check(), run.model
     if not isinstance(model, HasFindings):
         return found
-
-    def batches(most: int | None) -> Iterator[Draws]:
-        return spread_draws(run, most or run.count())
-
-    own = model.findings(batches, list(run.model.parameters()))
+    own = model_findings(run, list(model.parameters()))
     for check, subject, value, fault in own.judgements:
         found.judge(check, subject, value, bool(fault), fault or OK)
     if not own.judgements:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from svcli.analysis.diagnostics import identification
+from svcli.analysis.diagnostics.findings import warn_of_model
 from svcli.analysis.diagnostics.residuals import spread_draws
 from svcli.analysis.structural.shocks import Shocks, splits_by_rows
 from svcli.arrays import Array
@@ -34,6 +35,7 @@ def warn_if_unidentified(run: Run, shocks: Shocks, shown: Sequence[str]) -> None
 
 
 def warn_of_components(run: Run, shocks: Shocks, what: str, components: Components) -> None:
+    warn_of_model(run)
     if what == "history":
         warn_if_unidentified(run, shocks, components.labels)
     elif what == "volatility" and splits_by_rows(run, components):

@@ -10,6 +10,7 @@ import pandas as pd
 from svcli import limits
 from svcli.analysis.bands import QUANTILES, EachDraw, Statistics, band_table, precision_for, select
 from svcli.analysis.densities import response_densities
+from svcli.analysis.diagnostics.findings import warn_of_model
 from svcli.analysis.structural.cautions import warn_if_atypical, warn_if_unidentified
 from svcli.analysis.structural.shocks import Shocks
 from svcli.arrays import Array
@@ -123,6 +124,7 @@ def _table(
     working = 2 * (selection.horizon + 2 * run.model.panel.lags) * len(responses) ** 2
     layout = ("date", "horizon", "response", "shock")
     table = band_table(run, axes, compute, selection.quantiles, working, layout)
+    warn_of_model(run)
     warn_if_unidentified(run, shocks, axes["shock"])
     warn_if_atypical(run, shocks, periods, columns, size)
     return table

@@ -19,7 +19,7 @@ from svcli.models.svm.kernels.common_paths import (
 from svcli.numerics.linalg.dense import draw_relaxed_step
 from svcli.numerics.random.hamiltonian import leapfrog_plan, reflection_plan
 from svcli.parts.base import Part, Rates
-from svcli.parts.draws import Draws, View, pair_labels, stored_view
+from svcli.parts.draws import Draws, View, pair_labels
 from svcli.parts.drift.kernels.covariance import draw_wishart_root
 from svcli.parts.observation.latent_cells import Equations
 from svcli.parts.panel import Panel, lagged
@@ -94,7 +94,10 @@ class CommonState:
 
 
 class CommonVolatility(Part[CommonState]):
-    """Its states are the h of the `blocks`, and then any `factors`, which move no variance."""
+    """Its states are the h of the `blocks`, and then any `factors`, which move no variance.
+
+    A factor is an autoregression of its own. Were it tied to h, h would borrow from it unseen.
+    """
 
     def __init__(
         self,
@@ -110,13 +113,16 @@ class CommonVolatility(Part[CommonState]):
         self.prior, self.blocks, self.states = prior, blocks, (*blocks, *factors)
         self.count = len(self.states)
         self.state_lags, self.feedback_lags = state_lags, feedback_lags
-        if prior.degrees_of_freedom <= self.count + 1:
+        if prior.degrees_of_freedom <= len(blocks) + 1:
             raise InputError(
-                f"With {self.count} states, priors.uncertainty.degrees_of_freedom must be above "
-                f"{self.count + 1}."
+                f"With {len(blocks)} blocks, priors.uncertainty.degrees_of_freedom must be above "
+                f"{len(blocks) + 1}."
             )
-        excess = prior.degrees_of_freedom - self.count - 1
-        self.prior_scale = excess * prior.innovation_variance * np.eye(self.count)
+        systems = np.maximum(np.arange(self.count) - len(blocks) + 1, 0)
+        self.linked = systems[:, None] == systems
+        self._systems = [np.flatnonzero(systems == each) for each in np.unique(systems)]
+        excess = prior.degrees_of_freedom - self.linked.sum(axis=1) - 1
+        self.prior_scale = np.diag(excess * prior.innovation_variance)
         self.split = self.count * state_lags  # lags of h come first, then those of the variables
         self.labels = [
             f"{name}.l{lag}"
@@ -127,6 +133,8 @@ class CommonVolatility(Part[CommonState]):
         self.prior_mean = prior.persistence_mean * np.eye(self.count, len(self.labels))
         on_lags = np.arange(len(self.labels)) < self.split
         self.prior_sd = np.tile(np.where(on_lags, prior.lag_sd, prior.feedback_sd), (self.count, 1))
+        with_feedback = np.tile(systems[:, None] == 0, panel.size * feedback_lags)
+        self.free = np.hstack([np.tile(self.linked, state_lags), with_feedback])
         self.coordinates = {"block": blocks, "other_block": blocks, "state_regressor": self.labels}
         self.coordinates |= {dim: self.states, f"other_{dim}": self.states}
         self._after_first = 1.0 * (np.arange(panel.periods) > 0)
@@ -146,7 +154,7 @@ class CommonVolatility(Part[CommonState]):
     def draw_prior(self, rng: Generator) -> CommonState:
         """The parameters. The paths depend on the data, so the model simulates them with it."""
         covariance = self._draw_covariance(np.zeros((0, self.count)), rng)
-        return self._state(rng.normal(self.prior_mean, self.prior_sd), covariance)
+        return self._state(rng.normal(self.prior_mean, self.prior_sd) * self.free, covariance)
 
     def start_at(self, own: CommonState, paths: Array) -> None:
         own.paths, own.typical = paths.copy(), paths.copy()
@@ -191,15 +199,19 @@ class CommonVolatility(Part[CommonState]):
         )
         step = weights @ targets.T @ regressors + self.prior_mean / self.prior_sd**2
         step -= (precision @ own.coefficients.ravel()).reshape(step.shape)
-        draw_relaxed_step(rng, precision, step.reshape(-1), relaxation)
-        own.coefficients = own.coefficients + step
+        free, step = self.free.ravel(), step[self.free]
+        draw_relaxed_step(rng, precision[np.ix_(free, free)], step, relaxation)
+        own.coefficients[self.free] += step
         errors = targets - regressors @ own.coefficients.T
         own.covariance = self._draw_covariance(errors, rng)
 
     def _draw_covariance(self, errors: Array, rng: Generator) -> Array:
         scale, degrees = self.prior_scale + errors.T @ errors, self.prior.degrees_of_freedom
-        root = draw_wishart_root(rng, scale, degrees + len(errors))
-        return np.asarray(root @ root.T)
+        covariance = np.zeros(scale.shape)
+        for members in self._systems:
+            root = draw_wishart_root(rng, scale[np.ix_(members, members)], degrees + len(errors))
+            covariance[np.ix_(members, members)] = root @ root.T
+        return covariance
 
     def path_prior(self, own: CommonState, width: int = 0) -> tuple[Array, Array]:
         """The precision band and shift of the flat path, given the data."""
@@ -280,14 +292,13 @@ class CommonVolatility(Part[CommonState]):
     def parameters(self) -> dict[str, View]:
         units = np.concatenate([np.ones(self.split), np.tile(self.panel.scale, self.feedback_lags)])
 
-        def read(draws: Draws) -> Array:
-            return np.asarray(draws["state_coefficients"] / units).reshape(-1, self.prior_mean.size)
+        def view(key: str, columns: Sequence[str], shown: Array, units: Array | float) -> View:
+            labels = np.array(pair_labels(self.states, columns))[shown.ravel()].tolist()
+            return View(labels, lambda draws: (draws[key] / units)[:, shown])
 
         return {
-            "state_coefficients": View(pair_labels(self.states, self.labels), read),
-            "state_covariance": stored_view(
-                "state_covariance", pair_labels(self.states, self.states)
-            ),
+            "state_coefficients": view("state_coefficients", self.labels, self.free, units),
+            "state_covariance": view("state_covariance", self.states, self.linked, 1.0),
         }
 
     def paths(self) -> dict[str, View]:

@@ -34,19 +34,16 @@ def first_path(panel: Panel, first_block: Array) -> Array:
 def draw_scale(
     common: CommonVolatility, own: CommonState, loadings: Array, rng: Generator
 ) -> Rates:
-    """Multiply the factor by c and divide its `loadings` (n) by c, in place; its VAR follows.
+    """Multiply the factor by c and divide its `loadings` (n) by c, in place; its variance follows.
 
     The likelihood stays. With the Jacobian, the priors give s = log c the log density
     power s - (rising c^2 + falling / c^2) / 2, on which we take Metropolis steps.
     """
-    prior, last = common.prior, np.arange(common.count) == common.count - 1
-    lags = np.zeros(len(common.labels), int)
-    lags[: common.split] = np.tile(last, common.state_lags)
-    powers, squares = last[:, None] - lags, (own.coefficients / common.prior_sd) ** 2
-    power = 1 + powers.sum() - len(loadings) - prior.degrees_of_freedom
-    rising = squares[powers > 0].sum() + own.paths[-1, 0] ** 2 / prior.initial_variance
-    falling = squares[powers < 0].sum() + (loadings**2 / loading_variances(common.panel)).sum()
-    falling += common.prior_scale[-1, -1] * np.linalg.inv(own.covariance)[-1, -1]
+    prior = common.prior
+    power = 1 - len(loadings) - prior.degrees_of_freedom
+    rising = own.paths[-1, 0] ** 2 / prior.initial_variance
+    falling = (loadings**2 / loading_variances(common.panel)).sum()
+    falling += common.prior_scale[-1, -1] / own.covariance[-1, -1]
 
     def density(s: float) -> float:
         return float(power * s - 0.5 * (rising * math.exp(2 * s) + falling * math.exp(-2 * s)))
@@ -56,9 +53,7 @@ def draw_scale(
     for step in spread * rng.standard_normal(_STEPS):
         if -rng.standard_exponential() < density(shift + step) - density(shift):
             shift, accepted = shift + step, accepted + 1
-    factors = np.exp(shift * last)
-    own.paths *= factors[:, None]
-    own.covariance *= np.outer(factors, factors)
-    own.coefficients *= np.exp(shift * powers)
-    loadings /= factors[-1]
+    own.paths[-1] *= math.exp(shift)
+    own.covariance[-1, -1] *= math.exp(2.0 * shift)
+    loadings *= math.exp(-shift)
     return {"factor_scale": accepted / _STEPS}
