@@ -8,7 +8,7 @@ COGLEY_SARGENT = (
     "post WWII US"
 )
 DAVIDSON_HOU_KOOP = (
-    "Davidson, Hou and Koop (2022), Investigating economic uncertainty using stochastic "
+    "Davidson, Hou and Koop (2025), Investigating economic uncertainty using stochastic "
     "volatility in mean VARs"
 )
 CARRIERO_CLARK_MARCELLINO = "Carriero, Clark and Marcellino (2018), Endogenous uncertainty"

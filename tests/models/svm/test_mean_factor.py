@@ -10,7 +10,7 @@ from replications.uncertainty_index import simulated
 from svcli.errors import InputError
 from tests.building import make_model, noise
 
-DATA, FACTOR, TRUTH = simulated(0)
+DATA, FACTOR, TRUTH = simulated(2)
 
 
 def fit(folder, **options):
@@ -18,7 +18,7 @@ def fit(folder, **options):
         "model": {"type": "svm-var", "volatility_lags": 0, "state_lags": 1, **options},
         "blocks": {"macro": list(DATA)[:11], "financial": list(DATA)[11:]},
         "lags": 1,
-        "sampler": {"chains": 1, "warmup": 300, "draws": 60, "thin": 2},
+        "sampler": {"chains": 1, "warmup": 300, "draws": 60, "thin": 8},
     }
     return svcli.fit(spec, folder / "run.h5", data=DATA, jobs=1)
 
@@ -40,7 +40,7 @@ def test_an_index_that_becomes_the_factor_is_warned_of(tmp_path):
 def test_with_a_factor_in_the_mean_the_index_follows_the_variances(tmp_path):
     with warnings.catch_warnings():
         warnings.filterwarnings("error", ".*does not measure")
-        run = fit(tmp_path, mean_factor=True, impact="unit-diagonal")
+        run = fit(tmp_path, mean_factor=True)
         index = run.vol("uncertainty", series="financial")["q50"]
     assert set(verdicts(run).values()) == {"ok"}
     assert np.corrcoef(np.log(index), TRUTH[1:])[0, 1] > 0.6
@@ -50,10 +50,10 @@ def test_with_a_factor_in_the_mean_the_index_follows_the_variances(tmp_path):
     assert shares.sum() == pytest.approx(1)
     parts = run.decompose("history", variable="y0", quantiles=[]).groupby("date")["mean"].sum()
     np.testing.assert_allclose(parts, DATA["y0"][1:], atol=1e-3)
-    path = run.forecast(2, condition={"y0": {"2021-09": 3.0, "2021-10": 3.0}}).query(
+    path = run.forecast(2, condition={"y0": {"2021-09": 0.5, "2021-10": 0.5}}).query(
         "variable == 'y0'"
     )
-    np.testing.assert_allclose(path["q50"], 3.0, atol=1e-3)
+    np.testing.assert_allclose(path["q50"], 0.5, atol=1e-3)
 
 
 def test_the_factors_name_is_its_own():

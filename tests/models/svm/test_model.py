@@ -34,6 +34,21 @@ def test_the_common_volatilities_and_their_effect_are_recovered(planted):
     assert effects.sum() == pytest.approx(-0.5, abs=0.15)
 
 
+def test_a_unit_diagonal_and_the_means_of_eta_are_recovered():
+    rng, impact = np.random.default_rng(0), np.array([[1, 0.4, 0], [-0.6, 1, 0], [0, 0.3, 1]])
+    waves = np.sin(np.arange(600)[:, None] / [7, 11, 17])
+    shocks = np.exp(waves + np.array([0, 1, -1])) * rng.normal(size=waves.shape)
+    options = {"type": "svm-var", "impact": "unit-diagonal", "volatility_lags": 0}
+    model = make_model(options, np.linalg.solve(impact, shocks.T).T, blocks={"all": list("abc")})
+    draws = posterior(model, 300, 200)
+    assert (draws["impact"].diagonal(0, 1, 2) == 1).all()
+    spread = draws["impact"].std(axis=0)
+    assert spread.max() < 0.1
+    assert (np.abs(draws["impact"].mean(axis=0) - impact) <= 3 * spread).all()
+    levels = np.median(draws["volatility_level"], axis=0)
+    np.testing.assert_allclose(levels - levels[0], [0, 2, -2], atol=0.7)
+
+
 def test_a_planted_change_of_classification_is_recovered(planted):
     financial = planted[1]["classification"][:, :, 9].mean(axis=0)
     assert financial[:170].mean() < 0.2

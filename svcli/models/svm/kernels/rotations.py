@@ -95,7 +95,7 @@ def _fit(shocks: Shocks, i: int, row: Array, values: Array, work: Array, old: Ar
     for t in range(periods):
         work[1, t] = old[1, t] + (work[0, t] - old[0, t])
     _ratios(squares, work[1], ratios)
-    total = innovation_squares(work[1], shocks.persistence[i]) / shocks.variance[i]
+    total: float = innovation_squares(work[1], shocks.persistence[i]) / shocks.variance[i]
     for t in range(periods):
         total += work[1, t] + ratios[t]
     return -0.5 * total
