@@ -85,7 +85,7 @@ class UncertaintyVar(Model):
             return
         if options.impact == "unit-diagonal":
             self.impact = HorseshoeUnitImpact(panel, priors.impact)
-            self.covariance = UnitBlockCovariance(self.impact, self.eta, errors)
+            self.covariance = UnitBlockCovariance(self.impact, self.eta, errors, self.classes)
         else:
             self.impact = HorseshoeFreeImpact(panel, priors.impact)
             self.covariance = UnrestrictedBlockCovariance(

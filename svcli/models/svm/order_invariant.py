@@ -1,5 +1,6 @@
 """The two covariances whose B0 has no zeros fixed, and the moves of its rows between modes."""
 
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -14,7 +15,7 @@ from svcli.models.svm.kernels.horseshoe_rows import exchange_weights
 from svcli.models.svm.kernels.rotations import RowPrior, Shocks, rotate_rows
 from svcli.parts.base import Rates, Step
 from svcli.parts.covariance.kernels.impact_rows import draw_row_permutation
-from svcli.parts.covariance.unrestricted import UnrestrictedCovariance
+from svcli.parts.covariance.unrestricted import MatchedCovariance, UnrestrictedCovariance
 from svcli.parts.panel import Panel
 from svcli.parts.state import State
 
@@ -71,7 +72,7 @@ class UnrestrictedBlockCovariance(_RotatingCovariance, UnrestrictedCovariance):
     impact: HorseshoeFreeImpact
 
 
-class UnitBlockCovariance(_RotatingCovariance):
+class UnitBlockCovariance(_RotatingCovariance, MatchedCovariance):
     """With a unit diagonal, whose prior tells a row's positions apart."""
 
     def _move_rows(self, state: State, rng: Generator) -> Rates:
@@ -85,8 +86,20 @@ class UnitBlockCovariance(_RotatingCovariance):
             own.matrix, classes, impact.halves(own), gaps, law.level_variance
         )
         self.permute(state, draw_row_permutation(rng, weights, classes))
-        diagonal = state[impact].matrix.diagonal().copy()
-        state[impact].matrix /= diagonal[:, None]
-        state[law].paths -= np.log(diagonal**2)[:, None]
-        state[law].level -= np.log(diagonal**2)
+        self._restore_diagonal(state)
         return rates
+
+    def _restore_diagonal(self, state: State) -> None:
+        own, eta = state[self.impact], state[self.volatility]
+        diagonal = own.matrix.diagonal()
+        shift = np.log(diagonal**2)
+        state[self.impact] = replace(own, matrix=own.matrix / diagonal[:, None])
+        state[self.volatility] = replace(
+            eta, paths=eta.paths - shift[:, None], level=eta.level - shift
+        )
+
+    def labelled(self, state: State) -> State:
+        if self.volatility.level_variance:
+            state = super().labelled(state)
+            self._restore_diagonal(state)
+        return state

@@ -9,6 +9,7 @@ from numpy.random import Generator
 from svcli.arrays import Array
 from svcli.parts.base import Part, Rates, Step
 from svcli.parts.covariance.free_impact import Unrestricted
+from svcli.parts.covariance.impact import Impact
 from svcli.parts.covariance.row_matching import RowMatching
 from svcli.parts.covariance.square import ImpactCovariance
 from svcli.parts.state import State
@@ -16,14 +17,13 @@ from svcli.parts.volatility.ar1 import Ar1Volatility
 from svcli.spec.schema import ErrorLaw
 
 
-class UnrestrictedCovariance(ImpactCovariance):
-    """Rows are permuted only within their `classes`."""
+class MatchedCovariance(ImpactCovariance):
+    """Each stored draw's rows are matched to the variables, within their `classes`."""
 
-    impact: Unrestricted[Any]
     volatility: Ar1Volatility
 
     def __init__(
-        self, impact: Unrestricted[Any], volatility: Ar1Volatility, errors: ErrorLaw, classes: Array
+        self, impact: Impact[Any], volatility: Ar1Volatility, errors: ErrorLaw, classes: Array
     ) -> None:
         super().__init__(impact, volatility, errors)
         self.matching = RowMatching(self.panel, classes)
@@ -31,11 +31,29 @@ class UnrestrictedCovariance(ImpactCovariance):
     def parts(self) -> list[Part[Any]]:
         return [*super().parts(), self.matching]
 
-    def steps(self) -> list[Step]:
-        return [*super().steps(), self.draw_row_scales]
-
     def _average(self, state: State) -> Array:
         return np.asarray(self.impact.state_matrix(state[self.impact]).mean(axis=2))
+
+    def adapt(self, state: State, sweep: int, warmup: int) -> None:
+        self.matching.observe(state[self.matching], self._average(state), sweep, warmup)
+
+    def labelled(self, state: State) -> State:
+        """With the rows matched to the variables."""
+        state = state.view()
+        rows, signs = self.matching.match(state[self.matching], self._average(state))
+        self.permute(state, rows)
+        own = state[self.impact]
+        state[self.impact] = replace(own, matrix=(own.matrix.T * signs).T)
+        return state
+
+
+class UnrestrictedCovariance(MatchedCovariance):
+    """Its rows are permuted and rescaled in the chain too."""
+
+    impact: Unrestricted[Any]
+
+    def steps(self) -> list[Step]:
+        return [*super().steps(), self.draw_row_scales]
 
     def draw_row_permutation(self, state: State, rng: Generator) -> Rates:
         """Our addition: each row takes its volatility and scales along."""
@@ -50,15 +68,3 @@ class UnrestrictedCovariance(ImpactCovariance):
         shifts, rates = self.impact.rescale_rows(state[self.impact], level, rng)
         state[self.volatility].paths += shifts[:, None]
         return rates
-
-    def adapt(self, state: State, sweep: int, warmup: int) -> None:
-        self.matching.observe(state[self.matching], self._average(state), sweep, warmup)
-
-    def labelled(self, state: State) -> State:
-        """With the rows matched to the variables."""
-        state = state.view()
-        rows, signs = self.matching.match(state[self.matching], self._average(state))
-        self.permute(state, rows)
-        own = state[self.impact]
-        state[self.impact] = replace(own, matrix=(own.matrix.T * signs).T)
-        return state

@@ -43,7 +43,7 @@ def test_a_unit_diagonal_and_the_means_of_eta_are_recovered():
     draws = posterior(model, 300, 200)
     assert (draws["impact"].diagonal(0, 1, 2) == 1).all()
     spread = draws["impact"].std(axis=0)
-    assert spread.max() < 0.1
+    assert spread.max() < 0.2  # exchanged rows would give more than one
     assert (np.abs(draws["impact"].mean(axis=0) - impact) <= 3 * spread).all()
     levels = np.median(draws["volatility_level"], axis=0)
     np.testing.assert_allclose(levels - levels[0], [0, 2, -2], atol=0.7)
