@@ -2,19 +2,22 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 DATA_DIR ?= replications/data
+OTHER_PLATFORM ?= ../shared/tools/other-platform
 export OPENBLAS_NUM_THREADS = 1
+# Only what is imported is compiled to bytecode, and that once.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test lint replicate bench soak wheel-check docs
+.PHONY: install demo test lint replicate bench soak wheel-check versions-check portability docs
 
 install: $(VENV)/.installed
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable .
+	$(BIN)/pip install --quiet --no-compile --editable .
 	touch $@
 
 $(VENV)/.developing: $(VENV)/.installed
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
 	touch $@
 
 demo: install
@@ -42,6 +45,19 @@ soak: $(VENV)/.developing
 
 wheel-check:
 	tests/check_install.sh $(PYTHON)
+
+versions-check:
+	tests/platforms/check_versions.sh $(PYTHON)
+
+# ONLY=tests/cli picks the tests for Windows.
+portability:
+ifeq ($(wildcard $(OTHER_PLATFORM)),)
+	@echo "Skipped: this needs $(OTHER_PLATFORM), which runs Windows and ARM Python."
+else
+	OTHER_PLATFORM_EXTRA=dev $(OTHER_PLATFORM) windows -m pytest -q -rs -p no:cacheprovider \
+	  $(or $(ONLY),tests/runs tests/cli tests/data tests/output/test_files.py tests/numerics/test_cache.py)
+	$(OTHER_PLATFORM) arm -m tests.platforms.quick_fit oi-var-sv
+endif
 
 docs: $(VENV)/.developing
 	$(BIN)/python -m docs.reference

@@ -6,13 +6,15 @@ python=${1:-python3}
 work=$(mktemp -d)
 trap 'chmod -R u+w "$work"; rm -rf "$work"' EXIT
 cd "$work"
+unset PYTHONDONTWRITEBYTECODE
 "$python" -m venv env
 env/bin/pip wheel --quiet --no-deps --wheel-dir dist "$project"
-env/bin/pip install --quiet dist/*.whl
+env/bin/pip install --quiet --no-compile dist/*.whl
 PATH=$work/env/bin:$PATH
 short=(--set sampler.warmup=10 --set sampler.draws=10 --set sampler.thin=1 --force)
 
 package=$(echo env/lib/*/site-packages/svcli)
+python -m compileall -q "$package"
 chmod -R a-w "$package"
 contents() { find "$package" -type f -not -name '*.pyc' | sort; }
 before=$(contents)
