@@ -1,5 +1,6 @@
 """A file as it was read, and the rules for naming what is in it."""
 
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -66,7 +67,7 @@ def describe_skipped(skipped: Mapping[str, str]) -> str:
 
 
 def folded(name: str) -> str:
-    return " ".join(name.split()).casefold()
+    return unicodedata.normalize("NFC", " ".join(name.split())).casefold()
 
 
 def matches(name: str, known: Iterable[str]) -> list[str]:

@@ -44,6 +44,7 @@ class Block:
     beside: bool = False  # to the right of another table, with dates of its own
     mentions: str = ""  # if given, only columns named in this text are converted
     fault: str | None = None  # raised only if this table is the one asked for
+    summaries: tuple[str, ...] = ()  # the places of rows of averages and the like, left out
     heading: str = ""  # all the text of its header
     caption: str = ""  # what stands above the label of its dates
     skipped: dict[str, str] = field(default_factory=dict)  # columns that are left out, and why

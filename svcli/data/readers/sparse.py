@@ -113,6 +113,10 @@ def read_sparse(
             warn(f"{path} holds {len(found)} tables or sheets, and only the longest was read.")
         if block.fault:
             raise InputError(block.fault)
+        if block.summaries:
+            raise InputError(
+                f"{block.summaries[0]} is not for one date. Give each date a row of its own."
+            )
         for column in block.columns:
             for cell, place in zip(column.cells, block.places, strict=True):
                 if (is_text(cell) or cell.startswith("#")) and matches(column.name, names):

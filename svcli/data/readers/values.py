@@ -58,11 +58,14 @@ def is_numeric(column: Column, source: Source, rows_a_date: int = 1) -> bool:
         return True
     distinct = {cell for cell in set(column.cells) if not is_missing(cell)}
     numbers = sum(map(is_number, distinct))
-    if rows_a_date == 1 and numbers and len(distinct) == numbers + 1:
+    if rows_a_date == 1 and len(distinct) == numbers + 1:  # one mark, before or after the series
         kinds = (is_number(cell) for cell in column.cells if cell in distinct)
-        if sum(numeric for numeric, _ in groupby(kinds)) == 1:  # one mark, before or after
+        runs = [len(list(run)) for numeric, run in groupby(kinds) if numeric]
+        if len(runs) == 1 and runs[0] > 1:
             return True
-    return numbers > rows_a_date and len(distinct) - numbers <= max(_MOST_MARKS, numbers - 1)
+    return numbers > max(rows_a_date, 2) and len(distinct) - numbers <= max(
+        _MOST_MARKS, numbers - 1
+    )
 
 
 def _declared_codes(notes: Iterable[str]) -> list[str]:

@@ -4,8 +4,10 @@ import re
 from datetime import date
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from svcli.data.readers.sparse import read_sparse
 from svcli.errors import InputError, SvcliWarning
 from tests.data.files import sheets
 
@@ -76,6 +78,16 @@ READ = {
         ",2001,,2000,,,|,Feb,Jan,Dec,Nov,Oct,Sep|a,6,5,4,3,2,1", "2000-09", SIX),
     "years above numbers": (
         "Jahr;2000;;;;2001;|Quartal;1;2;3;4;1;2|a;1;2;3;4;5;6", "2000Q1", SIX),
+    "units between years and quarters": (
+        ",2000,,2001|,in euros||,Q3,Q4,Q1|a,1,2,3", "2000Q3", THREE),
+    "weights set off from the names": (
+        "item,a||weight,9000|200011,1|200012,2|200101,3", "2000-11", THREE),
+    "tabs and decimal commas": (
+        "id\tyear\tperiod\ta|x\t2000\tM11\t1,0|x\t2000\tM12\t2,0|x\t2001\tM01\t3,0",
+        "2000-11", THREE, "'id' .text"),
+    "own dates above units": (
+        "Date,a,Dates,b|,%,,%|2000Q1,1,2000Q3,5|2000Q2,2,2000Q4,6|2000Q3,3,2001Q1,7",
+        "2000Q1", STAGGERED),
     "years below quarters": (",Q3,Q4,Q1|,2000,2000,2001|a,1,2,3", "2000Q3", THREE),
     "years alone, then above quarters": (
         ",1999,2000,2000,,,,2001,|,,,Q1,Q2,Q3,Q4,Q1,Q2|a,9,10,1,2,3,4,5,6", "2000Q1", SIX),
@@ -134,6 +146,17 @@ READ = {
         "2000Q1", {"a": [1, 2], "b": [3, 4]}),
     "stacked tables with dates across": (
         ",2000,2001,2002|a,1,2,3||,2003,2004,2005|b,4,5,6", "2000", THREE, "`table`"),
+    "a series that could be years": (
+        "year,a,pop,b|2000,1,2001,4|2001,2,2002,5|2002,3,2003,6",
+        "2000", {"a": [1, 2, 3], "pop": [2001, 2002, 2003], "b": [4, 5, 6]}),
+    "quintiles": (
+        "year,y_q1,y_q2,y_q3,y_q4,y_q5|2000,1,2,3,4,5|2001,1,2,3,4,5",
+        "2000", {f"y_q{n}": [n, n] for n in range(1, 6)}),
+    "labels that could be parts of a year": (
+        "year,id,value|2000,Total,1|2000,MAR,3|2001,Total,2|2001,MAR,4",
+        "2000", {"Total": [1, 2], "MAR": [3, 4]}),
+    "notes with a number among them": (
+        "date,a,note|2000,1,final|2001,2,final|2002,3,1", "2000", THREE, "'note' .text"),
     "columns that are no series": (
         "date,a,note,none,day|2000,1,x,,5.5|2001,2,y,,6.5|2002,3,,,7",
         "2000", THREE, "'none' .empty.; 'day' .named as a part of the date.; 'note' .text"),
@@ -182,6 +205,7 @@ def test_ways_to_write_dates(lines, first, dates):
         ("date,a,b|,1,2|2000Q2,2,3|2000Q3,3,4", "line 2: there are numbers without"),
         ("date,a,flag|NaT,1,p|2000Q2,2,p|2000Q3,3,p", "line 2: 'NaT' is not a date"),
         (",1.4,10|2000Q2,1.5,11|2000Q3,1.2,12", "line 1: there are numbers without"),
+        ("date,a|2000,1|2001,2|,3||date,b|2000,4|2001,5", "line 4: there are numbers without"),
         ("date,a|2000-11,1|2000-12,2|2000-13,3", "'2000-13' is not a date"),
         ("date,a|2000Q4,1|Total,9|2001Q1,2|Total,9|2001Q7,3", "'2001Q7' is not a date"),
         ("Year,Month,a|2000,Nov,1|,Dec,2|,Jan,3|,Feb,4", "line 4: there are numbers without"),
@@ -191,6 +215,7 @@ def test_ways_to_write_dates(lines, first, dates):
         (",2000-01,,,,2001-02|,Q1,Q2,Q3,Q4,Q1|a,1,2,3,4,5", "fiscal years above"),
         ("Year,Q1,Q2,Q3,Q4|1999-00,1,2,3,4|2000-01,5,6,7,8", "years are fiscal"),
         (f"Year,{FISCAL}|2000,1,2,3,4|2001,5,6,7,8", "as in a fiscal year"),
+        (",2000,,2001,|Q4,Q1,Q2,Q3,Q4|0,1,2,3,4", "cannot be matched"),
         ("date,a|2000-S1,1|2000-S2,2|2001-S1,3", "half-years"),
     ],
 )
@@ -213,6 +238,16 @@ def test_the_options_that_messages_name_settle_the_matter(lines):
 def test_a_series_still_answers_to_its_line_number(lines):
     table = lines(READ["line numbers and codes"][0])
     assert table.find("2") == table.find("goods") == ["ZG"]
+
+
+def test_a_name_matches_however_its_accents_are_stored(lines):
+    assert lines("year,cho\u0302mage|2000,1|2001,2").find("ch\u00f4mage") == ["cho\u0302mage"]
+
+
+def test_a_scenario_has_no_footer_of_spans(tmp_path):
+    (tmp_path / "path.csv").write_bytes(b"date,a\n2027Q1,1\n2027Q2..2027Q4,2")
+    with pytest.raises(InputError, match="line 3 is not for one date"):
+        read_sparse(tmp_path / "path.csv", pd.period_range("2027Q1", "2028Q4", freq="Q"), ["a"])
 
 
 @pytest.mark.parametrize(("title", "starts"), [("Index", [1990, 1991, 1992]), ("A", [1959] * 3)])

@@ -12,6 +12,8 @@ from svcli.errors import InputError
 from tests.data.files import sheets
 
 SEEDS = range(120)
+LAYOUTS = ["down", "down", "own_dates", "years_beside", "years_between"]
+LAYOUTS += ["across", "across", "calendar", "long"]
 NAMES = ["output", "prices", "rate"]
 ROMAN = ["I", "II", "III", "IV"]
 DATES = {
@@ -143,8 +145,7 @@ class Writer:
         return [["series", "date", "value"], *rows]
 
     def content(self):
-        layouts = "down down own_dates years_beside years_between across across calendar long"
-        self.layout = self.random.choice(layouts.split())
+        self.layout = self.random.choice(LAYOUTS)
         rows = [["Table 7. Main figures"], []] * self.either() + getattr(self, self.layout)()
         if self.random.random() < 0.15:
             contents = [[name, "1990-03-01", "1993-12-01", 16] for name in NAMES]
@@ -172,3 +173,30 @@ def test_no_combination_is_misread(read):
     outcomes = {seed: outcome(read, seed) for seed in SEEDS}
     assert [seed for seed in SEEDS if outcomes[seed] == "misread"] == []
     assert sum(result == "refused" for result in outcomes.values()) <= len(SEEDS) / 20
+
+
+SCRAPS = ["", "", "", "1", "2", "4", "1.5", "-", "-999", "a", "date", "Year", "Month", "Line"]
+SCRAPS += ["2000", "2001", "2002", "2000Q1", "2000Q2", "2000-01", "2000-02", "2000 H1", "200001"]
+SCRAPS += ["Q1", "Q2", "Q3", "Q4", "Jan", "Average", "Updated", "726834", "\u00b2", "(1)", "value"]
+
+
+def jumble(seed):
+    """A file of one of the layouts with cells overwritten, or nothing but scraps."""
+    writer = Writer(seed)
+    rng = writer.random
+    rows = getattr(writer, rng.choice(LAYOUTS))()[: rng.randint(1, 9)]
+    rows = [row[: rng.choice([3, 9])] for row in rows]
+    share = rng.choice([0.05, 0.2, 1])
+    rows = [[rng.choice(SCRAPS) if rng.random() < share else c for c in row] for row in rows]
+    return "\n".join(",".join(map(str, row)) for row in rows)
+
+
+def test_a_jumble_is_read_or_refused_in_words(read):
+    refused = 0
+    for seed in SEEDS:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                assert not read(jumble(seed)).frame.empty
+        except InputError:
+            refused += 1
+    assert 0 < refused < len(SEEDS)

@@ -38,10 +38,12 @@ def _check_unpacked_size(content: bytes) -> None:
 def _classic(content: bytes) -> dict[str, Any]:
     from scipy.io import loadmat
     from scipy.io.matlab import MatlabOpaque
+    from scipy.sparse import issparse
 
     _check_unpacked_size(content)
     variables = loadmat(io.BytesIO(content), simplify_cells=True)
-    return {n: _OBJECT if isinstance(v, MatlabOpaque) else v for n, v in variables.items()}
+    opaque = (n for n, v in variables.items() if isinstance(v, MatlabOpaque) or issparse(v))
+    return {**variables, **dict.fromkeys(opaque, _OBJECT)}
 
 
 def _hdf5(content: bytes) -> dict[str, Any]:
@@ -86,7 +88,7 @@ def _flattened(variables: dict[str, Any], within: str = "") -> Iterator[tuple[st
 
 
 def matlab_grids(content: bytes, source: Source) -> Iterator[Grid]:
-    variables = _hdf5(content) if content.startswith(b"MATLAB 7.3") else _classic(content)
+    variables = _hdf5(content) if content.startswith(b"\x89HDF", 512) else _classic(content)
     found = list(_flattened(variables))
     last = {name: value for name, _, value in found}
     arrays, skipped = {}, {}

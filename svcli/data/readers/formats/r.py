@@ -129,11 +129,11 @@ def _dates(table: _Object, rows: int) -> Any:
 
 def _columns(name: str, item: _Object) -> Columns:
     """Of a vector, a matrix or a data frame."""
-    if isinstance(item.values, list):
-        if "data.frame" not in item.get("class"):
-            return [([name], ["a list"])]
+    if "data.frame" in item.get("class"):
         fields = zip(item.get("names"), item.values, strict=True)
         return [column for field, values in fields for column in _columns(field, values)]
+    if not isinstance(item.values, np.ndarray):
+        return [([name], ["not a number"])]
     if len(shape := item.get("dim")) != 2:
         return [([name], _vector(item))]
     check_shape(int(shape[0]), int(shape[1]))
@@ -156,7 +156,7 @@ def _leaves(name: str, item: _Object) -> Iterator[tuple[str, _Object]]:
 
 def _dated_columns(name: str, item: _Object) -> Columns:
     columns = _columns(name, item)
-    dates = _dates(item, len(columns[0][1]))
+    dates = _dates(item, max(len(values) for _, values in columns))
     label = "date" if {"tsp", "index"} & set(item.attributes) else ""
     return columns if dates is None else [([label], dates), *columns]
 

@@ -89,8 +89,9 @@ def _split(text: str, separator: str) -> tuple[list[Row], list[int]]:
 def _fit(sample: list[str], separator: str) -> float:
     """The share of cells that are dates or numbers, in the lines that the separator splits."""
     rows = [row for line in sample for row in _split(line[:300], separator)[0]]
-    cells = [(cell, len(row) > 1) for row in rows for cell in row[:12] if cell]
-    good = sum(split and (is_number(cell) or looks_like_date(cell)) for cell, split in cells)
+    split = [len(row) > 1 and not any("\t" in cell for cell in row[:12]) for row in rows]
+    cells = [(c, whole) for row, whole in zip(rows, split, strict=True) for c in row[:12] if c]
+    good = sum(whole and (is_number(cell) or looks_like_date(cell)) for cell, whole in cells)
     return good / max(len(cells), 1)
 
 

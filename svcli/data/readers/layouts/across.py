@@ -16,16 +16,18 @@ from svcli.data.readers.numbers import is_number
 from svcli.errors import InputError
 from svcli.spec.data import Source
 
+_APART = 4  # rows from the years to their quarters, at most
 _YEAR = re.compile(r"(1[6-9]|2[01])\d\d")
 
 
 @dataclass(frozen=True)
 class DateRow:
-    """A header of dates. If it takes two rows of the grid, `number` is the lower."""
+    """A header of dates, which takes the rows of a grid from `top` to `number`."""
 
     number: int
     cells: Row
     dated: list[int]
+    top: int = 0
 
     def is_plausible(self) -> bool:
         """Codes such as 0001 and 10110 could be dates too, but no usual ones."""
@@ -113,15 +115,16 @@ def _one_row(row: Row, source: Source) -> list[int]:
 
 def _header_at(grid: Grid, number: int, source: Source) -> DateRow | None:
     rows = grid.rows
-    lower = next((at for at in range(number + 1, len(rows))[:2] if any(rows[at])), number)
-    if lower > number and (
-        both := _two_rows(grid, number, lower) or _two_rows(grid, lower, number)
-    ):
-        number, row = lower, both
-    else:
-        row = [re.sub(r" \[YR\d+\]$", "", cell) for cell in rows[number]]  # the World Bank's
+    row = [re.sub(r" \[YR\d+\]$", "", cell) for cell in rows[number]]  # the World Bank's
+    for lower in range(number + 1, len(rows))[:_APART]:
+        if both := _two_rows(grid, number, lower) or _two_rows(grid, lower, number):
+            return (
+                DateRow(lower, both, dated, number) if (dated := _one_row(both, source)) else None
+            )
+        if any(map(is_number, rows[lower])) or not any(rows[number]):
+            break
     dated = _one_row(row, source)
-    return DateRow(number, row, dated) if dated else None
+    return DateRow(number, row, dated, number) if dated else None
 
 
 def row_of_dates(grid: Grid, source: Source) -> DateRow | None:
@@ -165,6 +168,13 @@ def _block(grid: Grid, header: DateRow, below: Sequence[Row], source: Source) ->
     rows = [row for row in below if has_numbers(row, dated)]
     if not rows:
         return None
+    for row in below[: below.index(rows[0])]:
+        if sum(bool(part_of_year(cell)) for cell in row) > 2 and is_number(header.cells[first]):
+            raise InputError(
+                f"the quarters or months below the years of {grid.place(header.number)} cannot be "
+                "matched to them. Write each date in one cell, such as 1990Q2, after a column of "
+                "names."
+            )
     check_cells(len(rows) * len(dated))
     columns = [
         Column(names[0] or "unnamed", [cell_at(row, at) for at in dated], names[1:])
@@ -190,10 +200,7 @@ def across_blocks(grid: Grid, first: DateRow, source: Source) -> Iterator[Block]
     header: DateRow | None = first
     while header:
         after = _next_header(grid, header, source)
-        rows = grid.rows[header.number + 1 : after.number if after else None]
-        if after and after.cells != grid.rows[after.number]:  # it takes the row before, too
-            while rows and not any(rows.pop()):
-                pass
+        rows = grid.rows[header.number + 1 : after.top if after else None]
         if tables and tables[-1][0].cells[header.dated[0] :] == header.cells[header.dated[0] :]:
             tables[-1][1].extend(rows)
         else:

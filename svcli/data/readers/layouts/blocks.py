@@ -22,19 +22,31 @@ from svcli.data.readers.layouts.headers import (
 )
 from svcli.data.readers.layouts.runs import Run, cells_in, find_runs, has_numbers
 from svcli.data.readers.layouts.sides import Side, find_sides
-from svcli.data.readers.numbers import is_text
+from svcli.data.readers.numbers import is_number, is_text
 from svcli.errors import InputError
 from svcli.spec.data import Source
 
 _REGULAR = 0.5  # the share of steps of one period that makes a column one of dates
 
 
+def _goes_on(header: list[Row], before: list[Row], key: int, span: Sequence[int]) -> bool:
+    """Whether an empty row only sets off labelled numbers, such as weights, from the names."""
+    labels = (cell_at(row, key) for row in header)
+    return (
+        all(label and not is_date_label(label) for label in labels)
+        and all(is_number(cell) for row in header for cell in cells_in(row, span))
+        and any(len(cells_in(row, span)) >= len(cells_in(header[0], span)) for row in before)
+    )
+
+
 def _header(grid: Grid, run: Run, key: int, span: Sequence[int]) -> tuple[list[Row], str]:
     """The rows that name a table's columns, and its title."""
     paragraph: list[Row] = []
     header: list[Row] = []
-    for row in (grid.rows[at] for at in reversed(run.above)):
-        if header and not any(row):
+    above = [grid.rows[at] for at in run.above]
+    while above:
+        row = above.pop()
+        if header and not any(row) and not _goes_on(header, above[-1:], key, span):
             break
         paragraph.insert(0, row)
         if cells_in(row, span) and not is_transform_row(row, key):
@@ -48,7 +60,7 @@ def _counts_rows(cells: Sequence[str]) -> bool:
 
 
 def _block(grid: Grid, run: Run, dates: list[str], side: Side, wide: bool) -> Block:
-    """`wide` says that tables stand side by side, and so may reuse the last row's names."""
+    """`wide` says that tables stand side by side, under one title."""
     key, span = side.dates[0], side.span
     header, title = _header(grid, run, key, span)
     width = max(len(grid.rows[at]) for at in run.rows)
@@ -82,7 +94,7 @@ def _block(grid: Grid, run: Run, dates: list[str], side: Side, wide: bool) -> Bl
     used = [at for at in used if at not in unnamed]
     columns = [
         Column(names[0], cells[at], names[1:], cell_at(codes, at))
-        for at, names in zip(used, column_names(header, key, used, wide), strict=True)
+        for at, names in zip(used, column_names(header, key, used, side.run_down), strict=True)
     ]
     places = [grid.place(at) for at in run.rows]
     above = [cell for at in run.above[-3:] if (cell := cell_at(grid.rows[at], key))]
@@ -90,6 +102,7 @@ def _block(grid: Grid, run: Run, dates: list[str], side: Side, wide: bool) -> Bl
         [dates[at] for at in run.rows], places, columns, "" if wide else title, fault=fault,
         heading=" ".join(cell for row in header for cell in row),
         caption=next((cell for cell in reversed(above) if not is_date_label(cell)), ""),
+        summaries=tuple(map(grid.place, run.summaries)),
         skipped=skipped,
         doubts=(*side.doubts, *run.doubts),
     )  # fmt: skip
@@ -190,4 +203,5 @@ def _found(grid: Grid, source: Source) -> Iterator[Block]:
 
 def find_blocks(grid: Grid, source: Source) -> list[Block]:
     """The tables of a grid, from top to bottom and then from left to right."""
-    return [replace(block, skipped=grid.skipped | block.skipped) for block in _found(grid, source)]
+    blocks = _found(grid, source) if grid.rows else ()
+    return [replace(block, skipped=grid.skipped | block.skipped) for block in blocks]

@@ -56,6 +56,8 @@ def _named_parts(columns: Sequence[Column], forced: bool) -> Series:
                 if part in series.setdefault(stem, {}):
                     repeated.append(column.name)
                 series[stem][part] = column
+        fifths = {c.name[:-2].rstrip(" _.") for c in columns if c.name.lower().endswith("q5")}
+        series = {stem: p for stem, p in series.items() if forced or not stem or stem not in fifths}
         whole = (_is_whole_year(list(p)) or _are_months(p, columns) for p in series.values())
         if series and (forced or any(whole)):
             if repeated:

@@ -78,8 +78,12 @@ def with_parts(rows: Sequence[Row], column: int) -> list[int]:
     ]
     parts = [at for at in parts if _nearest_year(labels, at, column)]
     for at in [*parts, column + 1]:
-        cells = [cell for cell in sampled(rows, at) if not _is_longer_part(cell)]
+        cells = sampled(rows, at)
         alike = [cell for cell in cells if _is_part(cell)]
+        if len(set(alike)) > 2:
+            cells = [cell for cell in cells if not _is_longer_part(cell)]
+        else:  # K1 and K2 alone are codes rather than Nordic quarters
+            alike = [cell for cell in alike if cell[0] not in "kK"]
         worded = sum(not unmarked(cell).isdigit() for cell in alike) > len(cells) / 2
         # A column called m or q may be money or quantity, and any other may number countries.
         called = at in parts and len(cell_at(labels, at)) > 1

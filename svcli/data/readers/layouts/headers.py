@@ -24,6 +24,7 @@ _EVENT = re.compile(
     r"releas|publi|updat|revis|issue|vintage|real.?time|as.?of|start|first|last|(\b|_)end(\b|_)"
     r"|matur|expir|announc|retriev|download|modif|extract|^from$|^to$"
 )
+_JUDGED = 20  # cells of a row, to tell words from numbers
 _LONGEST_WORD = 60  # of a name that runs down several rows
 
 
@@ -45,8 +46,8 @@ def _rank(row: Row, dates: int, used: Sequence[int]) -> tuple[bool, ...]:
     """How much a row looks like the row of names."""
     label = folded(cell_at(row, dates))
     units = all(cell_at(row, at).startswith(("(", "[")) for at in used)
-    cells = (cell for at in used if (cell := cell_at(row, at)))
-    worded = not all(is_number(cell) or looks_like_date(cell) for cell in cells)
+    cells = [cell for at in used[:_JUDGED] if (cell := cell_at(row, at))]
+    worded = 2 * sum(is_number(cell) or looks_like_date(cell) for cell in cells) <= len(cells)
     remark = units or bool(_REMARK.match(label)) or (not worded and names_an_event(label))
     return not remark, is_date_label(label), bool(_CODE.fullmatch(label)), worded, bool(label)
 

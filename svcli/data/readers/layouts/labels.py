@@ -41,10 +41,10 @@ def _identifying(labels: Sequence[Column], dates: Sequence[Hashable]) -> list[Co
 
 
 def _counts_lines(label: Column) -> bool:
-    cells = [cell.rstrip(".") for cell in label.cells if cell]
-    if not cells or not all(cell.isascii() and cell.isdigit() and len(cell) < 5 for cell in cells):
+    cells = [re.fullmatch(r"([0-9]{1,4})(\.0?)?", cell) for cell in label.cells if cell]
+    numbers = [int(cell[1]) for cell in cells if cell]
+    if 2 * len(numbers) <= len(cells):
         return False
-    numbers = list(map(int, cells))
     rising = numbers[0] <= 1 and all(0 < b - a <= 3 for a, b in pairwise(numbers))
     return rising or bool(_LINE.fullmatch(folded(label.name)))
 

@@ -22,6 +22,7 @@ class Run:
     above: list[int]
     rows: list[int] = field(default_factory=list)
     strays: list[int] = field(default_factory=list)  # numbers without a date
+    summaries: list[int] = field(default_factory=list)  # numbers that are passed over
     doubts: list[str] = field(default_factory=list)
 
 
@@ -81,15 +82,21 @@ class _Rows:
         """In a long table, a row of averages has as many labels as the others."""
         return has_numbers(row, self.span) and _words(row, self.span) <= _words(last, self.span)
 
-    def footer_strays(self, gap: list[int], last: str, interrupted: bool) -> list[int]:
-        """Whatever follows a row or a heading of averages belongs to the footer."""
+    def is_unworded(self, at: int) -> bool:
+        return self.has_numbers(at) and not _words(self.grid.rows[at], self.span)
+
+    def close(self, run: Run, below: list[int]) -> None:
+        """All that follows a row or heading of averages is a footer, unless the table has them."""
+        last = self.dates[run.rows[-1]]
 
         def unexplained(at: int) -> bool:
             label = self.dates[at] or next(filter(None, self.grid.rows[at]), "")
             return not is_summary(label) and (is_short_span(last) or not is_short_span(label))
 
-        rows = (filter if interrupted else takewhile)(unexplained, gap)
-        return [at for at in rows if self.has_numbers(at) and _is_mistyped(self.dates[at])]
+        suspect = {at for at in below if self.has_numbers(at) and _is_mistyped(self.dates[at])}
+        rows = (filter if run.summaries else takewhile)(unexplained, below)
+        run.strays += [at for at in rows if at in suspect]
+        run.summaries += sorted(suspect)
 
     def resembles(self, at: int, run: Run) -> bool:
         """Whether a row's numbers are of the size of those in the first rows of a table."""
@@ -159,22 +166,23 @@ def find_runs(grid: Grid, dates: list[str], span: Sequence[int], source: Source)
     seen = _Rows(grid, dates, span)
     runs: list[Run] = []
     gap: list[int] = []
-    interrupted = False  # by rows of averages, so that one of them need not start the footer
     for at, text in enumerate(dates):
         dated = looks_like_date(text, source.date_format) or is_half_year(text)
         if not dated or (runs and _is_span(dates, at, dates[runs[-1].rows[-1]])):
             gap.append(at)
             continue
         if not runs or (gap and seen.starts_table(gap, runs[-1])):
+            if runs:
+                seen.close(runs[-1], list(takewhile(seen.is_unworded, gap)))
             runs.append(Run(gap))
         else:
             numbered = list(filter(seen.has_numbers, gap))
             runs[-1].strays += [row for row in numbered if not is_summary(dates[row])]
-            interrupted = interrupted or bool(numbered)
+            runs[-1].summaries += numbered
         runs[-1].rows.append(at)
         gap = []
     if runs:
-        runs[-1].strays += seen.footer_strays(gap, dates[runs[-1].rows[-1]], interrupted)
+        seen.close(runs[-1], gap)
     for run in runs:
         while run.rows and not has_numbers(grid.rows[run.rows[-1]], span):
             if _words(grid.rows[run.rows[-1]], span) and len(run.rows) > 1:

@@ -32,6 +32,7 @@ class Side:
     dates: list[int]  # the column of dates, or those of their parts
     span: list[int]  # the columns that those dates belong to
     doubts: tuple[str, ...] = ()
+    run_down: bool = False  # tables that share a label of dates may share the names beside it
 
 
 def _stamps(texts: Sequence[str], source: Source) -> dict[int, Stamp]:
@@ -73,6 +74,16 @@ def _label(grid: Grid, first: int, column: int) -> str:
     return next(filter(None, cells), "")
 
 
+def _repeats(grid: Grid, key: list[int], source: Source) -> list[int]:
+    """Columns of dates further right, with the first one's label."""
+    labels = label_row(grid.rows, key[0])
+    return [
+        at
+        for at in range(key[0] + 2, len(labels))
+        if labels[at] == labels[key[0]] and holds_dates(sampled(grid.rows, at), source)
+    ]
+
+
 def _other_dates(grid: Grid, key: list[int], source: Source) -> Iterator[tuple[list[int], str]]:
     """Further columns of dates, each with its label if that leaves room for doubt."""
     texts = date_texts(grid, key)
@@ -80,12 +91,7 @@ def _other_dates(grid: Grid, key: list[int], source: Source) -> Iterator[tuple[l
     first = next((at for at in dated if sum(map(bool, grid.rows[at])) > len(key)), None)
     if first is None:
         return
-    labels = label_row(grid.rows, key[0])
-    repeats = [
-        at
-        for at in range(key[0] + 2, len(labels))
-        if labels[at] == labels[key[0]] and holds_dates(sampled(grid.rows, at), source)
-    ]
+    repeats = _repeats(grid, key, source)
     yield from ((with_parts(grid.rows, at) if key[1:] else [at], "") for at in repeats)
     own, apart = None, False  # apart: other dates lie between the first ones and this column
     for column in _candidates(grid, first, source):
@@ -101,7 +107,7 @@ def _other_dates(grid: Grid, key: list[int], source: Source) -> Iterator[tuple[l
         called = bool(label) and (plainly or (headers.is_date_label(label) and len(label) > 3))
         unsure = numeric and not called
         compact = bool(cells) and all(map(_COMPACT.fullmatch, cells))
-        if unsure and not compact and not is_number(texts[first]):
+        if unsure and not compact and (label or not is_number(texts[first])):
             continue
         columns = with_parts(grid.rows, column)
         others = date_texts(grid, columns)
@@ -148,8 +154,9 @@ def find_sides(grid: Grid, key: list[int], source: Source) -> list[Side]:
             or not (lone[at] or (at and lone[at - 1] and found[at - 1][0] == key))
         ]
         edges = [0, *(min(columns) for columns, _ in found[1:]), width]
+    run_down = len(found) > 1 and len(key) == 1 and bool(_repeats(grid, key, source))
     return [
-        Side(columns, [at for at in range(*edge) if at not in columns], _doubts(label))
+        Side(columns, [at for at in range(*edge) if at not in columns], _doubts(label), run_down)
         for (columns, label), edge in zip(found, pairwise(edges), strict=True)
     ]
 
