@@ -18,7 +18,7 @@ _FORMATS: dict[bytes, tuple[str, Callable[[bytes, Source], Iterator[Grid]]]] = {
     rb"PK\x03\x04|\xd0\xcf\x11\xe0": ("a workbook", workbook_grids),
     rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": ("a Stata file", stata_grids),
     rb"MATLAB \d": ("a MATLAB file", matlab_grids),
-    rb"RD[AXB][23]\r?\n|X\n\0\0\0[\2\3]|A\r?\n[23]\r?\n\d{6}\r?\n": ("an R file", r_grids),
+    rb"RD[AXB][23]\r?\n|[XB]\n\0{0,3}[\2\3]\0|A\r?\n[23]\r?\n\d{6}\r?\n": ("an R file", r_grids),
     rb"PAR1[\x00-\x1f]": ("a Parquet file", parquet_grids),
 }
 
