@@ -136,7 +136,7 @@ def test_results_go_to_json_and_to_files(svcli):
     np.testing.assert_allclose(
         pd.read_excel("vol.xlsx", engine="calamine")["q50"], svcli("vol", RUN).table["q50"]
     )
-    assert "<svg" in Path("vol.svg").read_text()
+    assert "<svg" in Path("vol.svg").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

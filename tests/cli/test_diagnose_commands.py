@@ -16,7 +16,7 @@ RUN = FOLDER / "v1" / "oi-var-sv.h5"  # five years, which identify nothing
 def test_the_table_goes_to_a_file_and_the_words_to_standard_error(svcli):
     outcome = svcli("diagnose", RUN, "-o", "checks.json", "--draws", 5)
     expected = open_run(RUN, draws=5).diagnose()
-    rows = json.loads(Path("checks.json").read_text())
+    rows = json.loads(Path("checks.json").read_text("utf-8"))
     assert [row["value"] for row in rows] == pytest.approx(list(expected["value"]))
     assert (outcome.status, outcome.out) == (0, "")
     assert "not identified" in outcome.err
@@ -48,6 +48,8 @@ def test_a_figure_names_its_date_and_identification(svcli, monkeypatch, line, wo
 def test_the_report_warns_wherever_it_shows_the_shocks(svcli, monkeypatch):
     monkeypatch.setattr("svcli.output.report.page.to_data_uri", lambda _: "")
     assert svcli("report", RUN, "--horizon", 2).status == 0
-    sections = re.findall("<h2>(.*?)</h2>(.*?)</section>", Path("report.html").read_text(), re.S)
+    sections = re.findall(
+        "<h2>(.*?)</h2>(.*?)</section>", Path("report.html").read_text("utf-8"), re.S
+    )
     warned = [title for title, text in sections if "not identified by heterosked" in text]
     assert warned == ["Diagnosis", "Responses", "Decompositions"]

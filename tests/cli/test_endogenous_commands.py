@@ -52,7 +52,7 @@ def test_summary_adds_its_findings_after_the_promised_columns(svcli, fit):
     assert "weakly identified" in outcome.err
     assert list(svcli("summary", "run.h5", "--param", "impact").table) == PROMISED
     svcli("summary", "run.h5", "--param", "effect", "--param", "feedback", "--plot", "links.svg")
-    assert "feedback: INDPRO" in Path("links.svg").read_text()
+    assert "feedback: INDPRO" in Path("links.svg").read_text("utf-8")
 
 
 def test_the_restrictions_are_the_two_recursive_orders(svcli, fit):

@@ -41,7 +41,7 @@ def test_the_page_is_whole_and_self_contained(svcli, chromium):
     svcli("fit", "spec.yaml", "-o", "run.h5")
     svcli("backtest", "spec.yaml", "-o", "past.h5", "--first-origin", "2018-09", "--rewarm", 2)
     assert svcli("report", "run.h5", "past.h5", "-o", "page.html").out == "page.html\n"
-    page = Path("page.html").read_text()
+    page = Path("page.html").read_text("utf-8")
     assert re.findall("<h2>(.*)</h2>", page) == [
         "Model and sample", "Convergence", "Diagnosis", "Estimates", "Volatility", "Responses",
         "Decompositions", "Forecasts", "Classification", "Forecast scores", "Papers to cite",

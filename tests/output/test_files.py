@@ -4,6 +4,7 @@ import pytest
 
 from svcli.errors import InputError, RunError
 from svcli.output.files import TABLE_SUFFIXES, check_target, replacing
+from tests.runs.processes import POSIX
 
 
 @pytest.mark.parametrize(
@@ -14,15 +15,16 @@ from svcli.output.files import TABLE_SUFFIXES, check_target, replacing
         ("folder.csv", "is a folder"),
         ("run.csv", "HDF5"),
         ("data.csv", "reads that file"),
-        ("link.csv", "reads that file"),
-        ("x" * 300 + ".csv", "too long"),
+        pytest.param("link.csv", "reads that file", marks=POSIX),
+        pytest.param("x" * 300 + ".csv", "too long", marks=POSIX),
     ],
 )
 def test_bad_targets_are_refused(tmp_path, name, message):
     (tmp_path / "folder.csv").mkdir()
     (tmp_path / "run.csv").write_bytes(b"\x89HDF\r\n\x1a\n")
     (tmp_path / "data.csv").write_text("date,a\n")
-    (tmp_path / "link.csv").symlink_to("data.csv")
+    if name == "link.csv":
+        (tmp_path / name).symlink_to("data.csv")
     with pytest.raises(InputError, match=message):
         check_target(tmp_path / name, TABLE_SUFFIXES, [tmp_path / "data.csv"])
 
@@ -37,6 +39,7 @@ def test_a_failed_write_keeps_the_old_file(tmp_path):
     assert path.read_text() == "old"
 
 
+@POSIX
 def test_replacing_keeps_links_and_permissions(tmp_path):
     real, link = tmp_path / "real.csv", tmp_path / "link.csv"
     real.touch(0o600)

@@ -14,7 +14,7 @@ from svcli.runs.workers.executors import START_METHOD
 PROCESSES = multiprocessing.get_context(START_METHOD)
 KILLS = 20 if START_METHOD == "fork" else 8  # a spawned process takes seconds to start
 ON_WINDOWS = sys.platform == "win32"
-POSIX = pytest.mark.skipif(ON_WINDOWS, reason="Windows has no such thing")
+POSIX = pytest.mark.skipif(ON_WINDOWS, reason="it needs the links, limits or pipes of Unix")
 FORKING = pytest.mark.skipif(START_METHOD != "fork", reason="test_spawning.py has its twin")
 WINDOWS = pytest.mark.skipif(not ON_WINDOWS, reason="runs on Windows, in `make portability`")
 

@@ -4,14 +4,13 @@ import hashlib
 import io
 import string
 import sys
-import tempfile
 import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Protocol
 from urllib.parse import quote, urlsplit
 
-from svcli import limits, paths
+from svcli import cache_files, limits, paths
 from svcli.data.table import matches, pick
 from svcli.errors import InputError, listing, suggestion, warn
 
@@ -83,23 +82,22 @@ def _cached_download(url: str) -> bytes:
     from http.client import HTTPException
 
     kept = paths.cache_folder("downloads") / hashlib.sha256(url.encode()).hexdigest()
-    if kept.exists() and time.time() - kept.stat().st_mtime < CACHE_SECONDS:
-        return kept.read_bytes()
+    copy = cache_files.read(kept)
+    if copy is not None and time.time() - kept.stat().st_mtime < CACHE_SECONDS:
+        return copy
     try:
         content = _download(url)
     except (OSError, HTTPException, ValueError) as error:
-        if not kept.exists():
+        if copy is None:
             raise InputError(
                 f"the download failed ({error}). Check the address, or save the file and give "
                 "its path."
             ) from None
         day = time.strftime("%Y-%m-%d", time.localtime(kept.stat().st_mtime))
         warn(f"{url}: the download failed ({error}), so the copy of {day} is used.")
-        return kept.read_bytes()
+        return copy
     if not is_web_page(content):  # a login or error page must not stand in for a day
-        with tempfile.NamedTemporaryFile(dir=kept.parent, delete=False) as partial:
-            partial.write(content)
-        Path(partial.name).replace(kept)
+        cache_files.write(kept, content)
     return content
 
 

@@ -45,6 +45,15 @@ def server(tmp_path, monkeypatch):
         server.shutdown()
 
 
+def test_a_damaged_copy_is_downloaded_again(server, tmp_path):
+    source = Source(path=f"{server.url}/data.csv")
+    read_table(source, [])
+    (kept,) = (tmp_path / "downloads").iterdir()
+    kept.write_bytes(kept.read_bytes()[:-3])
+    assert read_table(source, []).digest == hashlib.sha256(CONTENT).hexdigest()
+    assert server.requests == 2
+
+
 def test_a_download_is_hashed_cached_and_outlives_its_server(server, monkeypatch):
     source = Source(path=f"{server.url}/data.csv")
     assert read_table(source, []).digest == hashlib.sha256(CONTENT).hexdigest()
