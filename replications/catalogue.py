@@ -88,6 +88,11 @@ CATALOGUE = {
         "Save the medium model's data from the paper's replication files, with the columns date, "
         "gdp, deflator, consumption, investment, hours and real_wage in 4 log, and ffr / 100.",
     ),
+    "applications/villani_2009.csv": Published(
+        "Mattias Villani", "1980Q1 to 2005Q4", "https://doi.org/10.1002/jae.1065",
+        "Save the paper's data with the columns date, gdp_f, infl_f, rate_f, gdp, infl, rate and "
+        "rer. Growth and inflation are in percent a quarter, and the exchange rate is in logs.",
+    ),
     "primiceri.csv": Published("Fabian Krueger", "bvarsv 1.1", _BVARSV, _SCRIPT),
     "reference/bvarsv_residual_sd.csv": Published(
         "Fabian Krueger", "bvarsv 1.1", _BVARSV,
@@ -103,6 +108,7 @@ _DHK = (
 _CKY, _JLN = "cky_20.csv", "jln_macro_uncertainty_202402.xlsx"
 _OLD_JLN = "jln_macro_uncertainty_to_2018-06.csv"
 _MD, _QD, _NFCI = "fredmd_2016-05.csv", "fredqd_2022-02.csv", "fred_NFCI_weekly.csv"
+_SWEDEN = "applications/villani_2009.csv"
 
 # By module. One that is not here reads only bundled or simulated data.
 NEEDS: dict[str, tuple[str, ...]] = {
@@ -119,6 +125,7 @@ NEEDS: dict[str, tuple[str, ...]] = {
     "replications.labour_market": (_QD, "fredmd_2022-02.csv", _NFCI, "gz_ebp_2024-07.csv"),
     "replications.primiceri": ("primiceri.csv", "reference/bvarsv_residual_sd.csv"),
     "replications.us_indexes": ("fredmd_2022-02.csv",),
+    "replications.villani": (_SWEDEN,),
     "benchmarks.against_peer": (_CKY, *_DHK),
     "benchmarks.endogenous": (_MD, _OLD_JLN),
     "benchmarks.index": ("oecd_cpi_20.csv",),

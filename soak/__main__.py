@@ -1,4 +1,4 @@
-"""`python -m soak 0..63` or `python -m soak 5 21`: a line for each spec, then a count."""
+"""`python -m soak 0..78` or `python -m soak 5 21`: a line for each spec, then a count."""
 
 import sys
 import tempfile
@@ -10,7 +10,7 @@ from soak.specs import make_case
 
 
 def main(words: list[str]) -> int:
-    ends = [[int(end) for end in word.split("..")] for word in words or ["0..63"]]
+    ends = [[int(end) for end in word.split("..")] for word in words or ["0..78"]]
     results = []
     for number in (number for span in ends for number in range(span[0], span[-1] + 1)):
         case, began = make_case(number), time.monotonic()

@@ -11,6 +11,9 @@ from svcli.models.registry import FAMILIES
 
 _LAGS = {"annual": [1, 2], "quarterly": [2, 4], "monthly": [3, 6, 12], "weekly": [2, 4]}
 _ESTIMATED = {"sum_of_coefficients": "estimate", "initial_observation": "estimate"}
+_PLAIN = 64  # later specs each have one of these options, in one of these families
+_OPTIONS = ("dummy priors", "steady-state", "local", "local with an anchor", "exogenous block")
+_TAKE_OPTIONS = ("oi-var-sv", "cs-var-sv", "bvar")
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,24 @@ def _own_keys(family: str, names: list[str], frequency: str) -> dict[str, Any]:
     return {}
 
 
+def _option_keys(
+    option: str, variables: dict[str, Any], frame: pd.DataFrame, spec: dict[str, Any]
+) -> None:
+    """Add one of the `_OPTIONS` to `spec`, and to `frame` the series that it needs."""
+    family, priors, first = spec["model"], spec["priors"], next(iter(variables))
+    if option == "dummy priors":
+        priors["coefficients"] |= _ESTIMATED if family == "bvar" else dict.fromkeys(_ESTIMATED, 1)
+    elif option == "exogenous block":
+        spec |= {"blocks": {"abroad": [first]}, "exogenous_blocks": ["abroad"]}
+    else:
+        spec["model"] = {"type": family, "mean": option.removesuffix(" with an anchor")}
+    if option == "steady-state":
+        priors["steady_state"] = {"rate": frame["rate"].quantile([0.4, 0.8]).add([0, 0.5]).tolist()}
+    if option.endswith("anchor"):
+        frame["survey"] = frame["rate"].ewm(halflife=len(frame) / 10).mean()[len(frame) // 2 :]
+        spec["anchors"] = {"rate": "survey"}
+
+
 def make_case(number: int) -> Case:
     rng = np.random.default_rng(number)
 
@@ -43,6 +64,8 @@ def make_case(number: int) -> Case:
         return options[rng.integers(len(options))]
 
     family = list(FAMILIES)[number % len(FAMILIES)]
+    option = _OPTIONS[(number - _PLAIN) % len(_OPTIONS)] if number >= _PLAIN else None
+    family = _TAKE_OPTIONS[number % len(_TAKE_OPTIONS)] if option else family
     drifts, frequency = family.startswith("tvp"), pick(list(_LAGS))
     frame = artificial_weeks(rng) if frequency == "weekly" else united_states()
     start = pick(["1961"] if frequency == "annual" else ["1961", "1975", "1990"])
@@ -53,6 +76,7 @@ def make_case(number: int) -> Case:
         frame["rate"] = in_steps(frame["rate"], lowest)
     # An index of lags, or a variance in the mean, is no model of a trending level.
     levels = rng.random() < 0.3 and family not in ("svm-var", "mai", "mai-sv", "mai-svcv")
+    levels = option == "dummy priors" or (levels and option in (None, "exogenous block"))
     trend = {"transform": "log" if levels else "dlog", "scale": 100}
     count = 2 if drifts else rng.integers(3, 5)
     variables: dict[str, Any] = {str(name): trend for name in rng.permutation(TRENDING)[:count]}
@@ -71,7 +95,10 @@ def make_case(number: int) -> Case:
         own_mean = {name: 1 for name, how in variables.items() if levels or how == "level"}
         spec["priors"] = {"coefficients": {"own_mean": own_mean}}
     words = [family, frequency, f"to {end}", "levels" if levels else "growth", spec["errors"]]
-    if family in ("bvar", "common-sv-var") and rng.random() < 0.7:
+    if option:
+        _option_keys(option, variables, frame, spec)
+        words.append(option)
+    elif family in ("bvar", "common-sv-var") and rng.random() < 0.7:
         spec["priors"]["coefficients"] |= {"type": "conjugate"} | (_ESTIMATED if levels else {})
         words.append("conjugate")
     words += [] if lowest is None else [f"steps down to {lowest:g}"]

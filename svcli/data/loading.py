@@ -18,7 +18,7 @@ from svcli.data.readers.reading import open_table
 from svcli.data.sample import Sample
 from svcli.data.table import Table, placed
 from svcli.data.transforms import apply_transform, check_domain, rows_lost, shifted
-from svcli.errors import InputError, listing
+from svcli.errors import InputError, listing, suggestion
 from svcli.spec.data import SampleSpec, Source, Variable
 
 
@@ -93,10 +93,10 @@ def _series(sources: Sources, name: str, variable: Variable, where: str) -> _Ser
 
 
 def _every_series(sources: Sources, spec: SampleSpec) -> dict[str, Variable]:
-    """The default variables: all columns that are not exogenous."""
+    """The default variables: all columns that are not exogenous series or anchors."""
     taken = {
         sources.find(variable.column or name, variable.source)
-        for name, variable in spec.exogenous.items()
+        for name, variable in [*spec.exogenous.items(), *spec.anchors.items()]
         if not variable.formula
     }
     variables = {}
@@ -214,6 +214,24 @@ def _regressors(
     return regressors
 
 
+def _anchors(
+    spec: SampleSpec, sources: Sources, sample: Sample, first: int, locate: Locate
+) -> Array:
+    anchors, stop = np.full(sample.values.shape, np.nan), first + len(sample.values)
+    for name, variable in spec.anchors.items():
+        with placed(where := locate(("anchors", name))):
+            if name not in sample.names:
+                raise InputError(f"'{name}' is no variable. {suggestion(name, sample.names)}")
+            if not (variable.column or variable.formula or variable.source):
+                raise InputError("give the `column` or the `formula` of the anchor.")
+        series = _series(sources, name, variable, where)
+        _check_values(series, sources.dates, first, stop)
+        if np.isnan(series.values[first:stop]).all():
+            raise InputError(f"{series.place} has no value in {format_span(sample.dates)}.")
+        anchors[:, sample.names.index(name)] = series.values[first:stop]
+    return anchors
+
+
 def load_sample(spec: SampleSpec, folders: Sequence[Path], locate: Locate = key_path) -> Sample:
     """Read, join, average, transform and check the series of a spec.
 
@@ -221,6 +239,7 @@ def load_sample(spec: SampleSpec, folders: Sequence[Path], locate: Locate = key_
     spec into text for a message.
     """
     named = [*spec.variables.items(), *spec.exogenous.items()] if spec.variables else []
+    named += spec.anchors.items() if spec.variables else []
     mentions = " ".join(variable.formula or variable.column or name for name, variable in named)
     with placed(locate(("data", "source"))):
         tables = [open_table(source, folders, mentions) for source in spec.data.source]
@@ -255,6 +274,8 @@ def load_sample(spec: SampleSpec, folders: Sequence[Path], locate: Locate = key_
         known = min(map(len, regressors.values()))
         exogenous = np.column_stack([values[:known] for values in regressors.values()])
         sample = replace(sample, exogenous_names=tuple(regressors), exogenous=exogenous)
+    if spec.anchors:
+        sample = replace(sample, anchors=_anchors(spec, sources, sample, first, locate))
     renamed: dict[object, tuple[str, str]] = {
         ("exogenous", n): ("dummies", n) for n in spec.dummies
     }

@@ -31,6 +31,7 @@ class Sample:
     exogenous_names: tuple[str, ...]
     exogenous: Array
     sources: tuple[tuple[str, str], ...] = ()  # (path or address, SHA-256)
+    anchors: Array | None = None  # what measures each series' local mean, shaped as `values`
 
     @property
     def lead(self) -> int:
@@ -68,6 +69,7 @@ class Sample:
             values=self.values[first:stop],
             levels=self.levels[first : stop + self.lead],
             exogenous=self.exogenous[first:],
+            anchors=None if self.anchors is None else self.anchors[first:stop],
         )
 
     def frame(self) -> pd.DataFrame:
@@ -77,10 +79,11 @@ class Sample:
         return frame
 
     def digest(self) -> str:
-        """SHA-256 of the dates, names, values and in-sample exogenous values."""
+        """SHA-256 of the dates, names, values, in-sample exogenous values and anchors."""
         labels = [format_dates(self.dates), self.names, self.exogenous_names]
         digest = hashlib.sha256(json.dumps(labels).encode())
-        for block in (self.values, self.exogenous[: len(self.values)]):
+        anchors = () if self.anchors is None else (self.anchors,)
+        for block in (self.values, self.exogenous[: len(self.values)], *anchors):
             # NaN and zero each have more than one bit pattern.
             digest.update(np.where(np.isnan(block), np.nan, block + 0.0).astype("<f8").tobytes())
         return digest.hexdigest()

@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from svcli.arrays import Array
+from svcli.errors import InputError
 from svcli.identification.scheme import Identified, ReducedForm, Scheme, unweighted
+from svcli.parts.panel import Panel
 
 
 def recursive(loading: Array, order: Array) -> Array:
@@ -14,12 +16,23 @@ def recursive(loading: Array, order: Array) -> Array:
     return np.linalg.cholesky(ordered @ ordered.swapaxes(-1, -2))[..., np.argsort(order), :]
 
 
+def _check_exogeneity(panel: Panel, order: Array) -> None:
+    """A shock that is ordered before an exogenous variable would move it on impact."""
+    inside = panel.blocks[order] < panel.exogenous_blocks
+    for late in np.flatnonzero(inside[1:] & ~inside[:-1]):
+        raise InputError(
+            f"--order puts {panel.names[order[late]]} before {panel.names[order[late + 1]]}, which "
+            "is in an exogenous block. Order those blocks first."
+        )
+
+
 class Cholesky(Scheme):
     """Of the variables' covariance at each date. Any remainder stays as it is."""
 
     def identify(self, form: ReducedForm) -> Identified:
         system, panel = form.system, form.model.panel
         order = self.positions(panel.names)
+        _check_exogeneity(panel, order)
         impact = recursive(system.loading[:, :, : panel.size], order)
         others = system.loading.shape[2] - panel.size
         identified = replace(

@@ -81,7 +81,11 @@ class Panel:
         self.ar_variances = ar_residual_variances(values, _SCALE_LAGS)
         self.typical_variances = ar_residual_variances(values, _SCALE_LAGS, winsorized=True)
         self.values: Array = np.where(self.missing, np.nanmean(values, axis=0), values)
+        self.set_blocks(np.zeros(len(order), np.int64), 0)
         self._derived: dict[Callable[[], Any], Any] = {}
+        anchors = np.full(raw.shape, np.nan) if sample.anchors is None else sample.anchors
+        anchors = (anchors[:, self.order] - self.center) / self.scale
+        self.anchors: Array = np.where(chosen, np.round(anchors * _GRID) / _GRID, anchors)
 
         self.exogenous_names = sample.exogenous_names
         known = sample.exogenous[first : len(raw)]
@@ -98,6 +102,11 @@ class Panel:
     @property
     def periods(self) -> int:
         return len(self.values) - self.first
+
+    def set_blocks(self, blocks: Array, exogenous: int) -> None:
+        """So many `blocks`, the first, are `exogenous`. `moves[i, j]` says if j may move i."""
+        self.blocks, self.exogenous_blocks = blocks, exogenous
+        self.moves: Array = (blocks[:, None] == blocks) | (blocks[:, None] >= exogenous)
 
     def replace(self, values: Array) -> None:
         self.values = values
@@ -118,6 +127,9 @@ class Panel:
         shocks.ar_variances = np.append(self.ar_variances[kept], ones)
         shocks.typical_variances = np.append(self.typical_variances[kept], ones)
         return shocks
+
+    def forget(self, build: Callable[[], Any]) -> None:
+        self._derived.pop(build, None)
 
     def in_own_units(self, values: Array) -> Array:
         return np.asarray(values * self.scale + self.center)

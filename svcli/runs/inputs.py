@@ -46,6 +46,9 @@ def write_inputs(file: h5py.File, spec: Spec, sample: Sample) -> None:
     add_array(constant, "levels", ("level_row", "series"), sample.levels)
     add_array(constant, "transform", ("series",), list(sample.transforms))
     add_array(constant, "multiplier", ("series",), sample.multipliers)
+    if sample.anchors is not None:
+        add_dimension(constant, "row", format_dates(sample.dates))
+        add_array(constant, "anchors", ("row", "series"), sample.anchors)
     if sample.exogenous_names:
         add_dimension(constant, "exogenous_row", np.arange(len(sample.exogenous)))
         add_dimension(constant, "exogenous_series", sample.exogenous_names)
@@ -71,6 +74,7 @@ def read_sample(file: h5py.File) -> Sample:
         exogenous_names=read_texts(constant["exogenous_series"]) if regressors else (),
         exogenous=constant["exogenous"][:] if regressors else np.empty((len(values), 0)),
         sources=tuple((name, digest) for name, digest in json.loads(file.attrs["sources"])),
+        anchors=constant["anchors"][:] if "anchors" in constant else None,
     )
 
 
@@ -84,7 +88,8 @@ def _flattened(tree: Any, prefix: str = "") -> dict[str, Any]:
 def _difference(stored: Spec, spec: Spec, free: tuple[str, ...]) -> str | None:
     old, new = (_flattened(each.model_dump(mode="json")) for each in (stored, spec))
     for key in new | old:
-        if old.get(key) != new.get(key) and not key.startswith(_NOT_COMPARED + free):
+        ignored = key.startswith(_NOT_COMPARED + free) and key != "exogenous_blocks"
+        if old.get(key) != new.get(key) and not ignored:
             return f"it has {key} = {old.get(key)}, and this spec has {new.get(key)}"
     return None
 

@@ -214,6 +214,10 @@ def _by_dates(value: Any) -> Any:
 Variables = Annotated[dict[Text, Variable], BeforeValidator(_by_name)]
 
 
+def _as_column(value: Any) -> Any:
+    return {"column": value} if isinstance(value, str) else value
+
+
 class SampleSpec(Section):
     """All that is needed to build a sample."""
 
@@ -229,4 +233,9 @@ class SampleSpec(Section):
         default_factory=dict,
         description="Dates or FIRST..LAST ranges, each a 0/1 regressor; or a mapping of names "
         "to one or several of them.",
+    )
+    anchors: dict[Text, Annotated[Variable, BeforeValidator(_as_column)]] = Field(
+        default_factory=dict,
+        description="By variable, a column that measures its local mean, in the same units; or a "
+        "mapping, as for a variable. It may have gaps.",
     )

@@ -15,6 +15,9 @@ _MAX_SWEEPS = 100_000
 
 class ModelChoice(Choice):
     type: str = Field(description="The model's name.")
+    mean: Literal["intercept", "steady-state", "local"] = Field(
+        "intercept", description="A constant-coefficient VAR's long-run mean; `local` drifts."
+    )
 
 
 class ErrorLaw(Choice):
@@ -66,6 +69,9 @@ class Spec(SampleSpec):
     lags: int = Field(ge=1, le=limits.MAX_LAGS, description="Lags of the variables.")
     blocks: dict[Text, Texts] = Field(
         default_factory=dict, description="Named groups of variables, for models that have them."
+    )
+    exogenous_blocks: Texts = Field(
+        (), description="Those `blocks` that nothing outside moves, at any lag or on impact."
     )
     ordering: Literal["reverse"] | tuple[Text, ...] | None = Field(
         None, description="`reverse`, or a list of all the variables; default: as written."

@@ -48,7 +48,10 @@ MATRIX = [
 
 @pytest.mark.parametrize("name", sorted(EVERY))
 def test_each_command_works_or_says_why_not(svcli, name):
-    run = FOLDER / f"v{FORMAT_VERSION}" / f"{name}.h5"
+    assert_each_command_works(svcli, FOLDER / f"v{FORMAT_VERSION}" / f"{name}.h5", name)
+
+
+def assert_each_command_works(svcli, run, name):
     second = svcli("forecast", run, "--horizon", 2).table["date"].iloc[-1]
     Path("scenario.csv").write_text(f"date,rate\n{second},0.1\n")
     Path("signs.yaml").write_text("shocks: {policy: {rate: +, output: 0}}")

@@ -51,6 +51,7 @@ class Evidence:
 def rivals(model: Model) -> Array:
     """The pairs of shocks that only their variances tell apart, (n, n)."""
     pairs = ~np.eye(model.panel.size, dtype=bool) & (SCHEME in model.schemes)
+    pairs &= model.panel.moves & model.panel.moves.T  # zeros tell the blocks apart
     if isinstance(model.covariance, FeedbackCovariance):
         pairs[:-1, :-1] = False  # the economy is recursive
         pairs &= len(model.covariance.links.free) == 2

@@ -39,7 +39,8 @@ class RestrictedShocks(Shocks):
         def row(name: str) -> int:
             return int(select([name], responses, "response")[0])
 
-        self.scheme = Signs(self.scheme, self.example, document, row, sums, run.spec.sampler.seed)
+        seed, panel = run.spec.sampler.seed, run.model.panel
+        self.scheme = Signs(self.scheme, self.example, document, row, sums, seed, panel)
         self.example = self.scheme.example
 
     def responses(

@@ -34,7 +34,7 @@ def vol(
     run_path: o.RunPath,
     what: Annotated[
         str,
-        Option(help="sd, variance, correlation, covariance, shocks, or a path of the model's own."),
+        Option(help="sd, variance, correlation, covariance, shocks, trend, or the model's own."),
     ] = "sd",
     series: Annotated[list[str] | None, Option(help="Only this series; repeatable.")] = None,
     quantiles: o.Quantiles = o.DEFAULT_QUANTILES,

@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from svcli import limits
 from svcli.models.core.citations import CORSELLO, LITTERMAN, PRIMICERI
 from svcli.models.core.model import Model
 from svcli.models.core.wishart_var import WishartVar
@@ -15,13 +16,13 @@ from svcli.parts.covariance.wishart import (
     CovariancePrior,
     WishartImpact,
 )
-from svcli.parts.mean.lags import LagMean
+from svcli.parts.mean.choice import choose_mean
 from svcli.parts.priors.coefficients import CoefficientPrior
 from svcli.parts.priors.conjugate import ConjugablePrior
+from svcli.parts.priors.long_run import MeanPriors
 from svcli.parts.volatility.base import UnitVolatility
 from svcli.parts.volatility.random_walk import WalkVolatility, WalkVolatilityPrior
 from svcli.spec.schema import ModelChoice, Spec
-from svcli.spec.section import Section
 
 
 class MinnesotaPrior(CoefficientPrior):
@@ -30,7 +31,7 @@ class MinnesotaPrior(CoefficientPrior):
     )
 
 
-class HomoskedasticPriors(Section):
+class HomoskedasticPriors(MeanPriors):
     coefficients: MinnesotaPrior = Field(default_factory=MinnesotaPrior)
     covariance: CovariancePrior = Field(default_factory=CovariancePrior)
 
@@ -39,7 +40,7 @@ class HomoskedasticSpec(Spec):
     priors: HomoskedasticPriors = Field(default_factory=HomoskedasticPriors)
 
 
-class BvarPriors(Section):
+class BvarPriors(MeanPriors):
     coefficients: ConjugablePrior = Field(default_factory=ConjugablePrior)
     covariance: CovariancePrior = Field(default_factory=CovariancePrior)
 
@@ -58,7 +59,7 @@ class Bvar(WishartVar):
     def assemble(self) -> None:
         panel, priors = self.panel, self.spec.priors
         impact = WishartImpact(panel, priors.covariance)
-        self.assemble_mean(priors.coefficients, impact, constant=True)
+        self.assemble_mean(priors, priors.coefficients, impact, constant=True)
         self.covariance = ImpactCovariance(impact, UnitVolatility(panel), self.spec.errors)
 
 
@@ -66,17 +67,18 @@ class Ar(Model):
     """An autoregression for each series, with a constant variance."""
 
     schema = HomoskedasticSpec
+    most_exogenous_blocks = limits.MAX_VARIABLES
     citations = (LITTERMAN,)
     spec: HomoskedasticSpec
 
     def assemble(self) -> None:
         panel, priors = self.panel, self.spec.priors
-        self.mean = LagMean(panel, priors.coefficients, own_lags_only=True)
+        self.mean = choose_mean(panel, self.spec.model.mean, priors, own_lags_only=True)
         impact = WishartImpact(panel, priors.covariance, diagonal=True)
         self.covariance = ImpactCovariance(impact, UnitVolatility(panel), self.spec.errors)
 
 
-class ArSvPriors(Section):
+class ArSvPriors(MeanPriors):
     coefficients: MinnesotaPrior = Field(default_factory=MinnesotaPrior)
     volatility: WalkVolatilityPrior = Field(default_factory=WalkVolatilityPrior)
 
@@ -89,12 +91,13 @@ class ArSv(Model):
     """An autoregression for each series, with a random-walk log-variance."""
 
     schema = ArSvSpec
+    most_exogenous_blocks = limits.MAX_VARIABLES
     citations = (LITTERMAN, PRIMICERI)
     spec: ArSvSpec
 
     def assemble(self) -> None:
         panel, priors = self.panel, self.spec.priors
-        self.mean = LagMean(panel, priors.coefficients, own_lags_only=True)
+        self.mean = choose_mean(panel, self.spec.model.mean, priors, own_lags_only=True)
         impact = IdentityImpact(panel)
         volatility = WalkVolatility(panel, priors.volatility, diagonal=True)
         self.covariance = ImpactCovariance(impact, volatility, self.spec.errors)
@@ -117,12 +120,13 @@ class CvarSv(Model):
     """VAR with constant coefficients, a triangular impact matrix and random-walk volatilities."""
 
     schema = CvarSpec
+    most_exogenous_blocks = 1
     citations = (PRIMICERI, CORSELLO)
     spec: CvarSpec
 
     def assemble(self) -> None:
         panel, priors = self.panel, self.spec.priors
-        self.mean = LagMean(panel, priors.coefficients)
+        self.mean = choose_mean(panel, self.spec.model.mean, priors)
         impact: Impact[Any]
         if self.spec.model.drifting_impact:
             impact = DriftingImpact(panel, priors.impact)

@@ -43,6 +43,7 @@ class RandomWalk(Model):
     """A random walk without drift for each series, with a constant covariance."""
 
     schema = HomoskedasticSpec
+    most_exogenous_blocks = 1
     spec: HomoskedasticSpec
 
     def assemble(self) -> None:

@@ -4,16 +4,20 @@ import numpy as np
 from numpy.random import Generator
 
 from svcli.arrays import Array
+from svcli.data.sample import Sample
 from svcli.errors import InputError
 from svcli.models.core import views
+from svcli.models.core.long_run import with_trend
 from svcli.models.core.sampler import Sampler
 from svcli.models.core.system import Future, System
 from svcli.models.futures.outlook import Outlook, Sizes, Variances
 from svcli.parts.covariance.impact import Impact
 from svcli.parts.draws import ALL, Draws, View, count_draws
 from svcli.parts.mean.base import Mean
+from svcli.parts.mean.local import LocalMean
 from svcli.parts.panel import lagged
 from svcli.parts.state import State
+from svcli.spec.schema import Spec
 
 
 class Model(Sampler):
@@ -25,6 +29,11 @@ class Model(Sampler):
     citations: tuple[str, ...] = ()
     schemes: tuple[str, ...] = ("cholesky",)  # ways to identify shocks, the default first
     convergence_paths: tuple[str, ...] = ("variance",)  # the paths that the verdict rests on
+
+    def __init__(self, spec: Spec, sample: Sample) -> None:
+        super().__init__(spec, sample)
+        if isinstance(self.mean, LocalMean):
+            self.convergence_paths = (*self.convergence_paths, "trend")
 
     def simulate(self, state: State, rng: Generator) -> None:
         """Replace the panel's modelled rows by a draw given `state`."""
@@ -56,13 +65,16 @@ class Model(Sampler):
 
     def innovations(self, draws: Draws) -> Array:
         """The residuals of `reduced_form`, (D, T, m)."""
-        return self.residuals(draws)
+        if not isinstance(self.mean, LocalMean):
+            return self.residuals(draws)
+        steps = self.mean.drawn_steps(draws)
+        return np.concatenate([self.residuals(draws) + steps, steps], axis=-1)
 
     def reduced_form(self, draws: Draws, dates: Array) -> System:
         """The linear system in the model's own shocks, which an identification may then rotate."""
         panel, loading = self.panel, self.covariance.loadings(draws, dates)
         parts = (part for part in self.parts if isinstance(part, Mean | Impact))
-        return System(
+        system = System(
             shocks=panel.names,
             responses=panel.names,
             lags=self.mean.lag_matrices(draws, dates),
@@ -73,6 +85,8 @@ class Model(Sampler):
                 "date" in dims for part in parts for dims in part.layout.stored.values()
             ),
         )
+        drifts = isinstance(self.mean, LocalMean)
+        return with_trend(system, draws["local_mean_sd"]) if drifts else system
 
     def responses(
         self, draws: Draws, date: int, system: System, shocks: Array, sizes: Array, horizon: int

@@ -10,6 +10,8 @@ from numpy.random import Generator
 from svcli.arrays import Array
 from svcli.data.sample import Sample
 from svcli.errors import InputError
+from svcli.models.core.exogeneity import check_exogeneity, exogenous_blocks
+from svcli.models.core.long_run import check_mean
 from svcli.models.core.parts import Parts
 from svcli.models.core.system import permutation
 from svcli.parts.base import Rates, Step
@@ -42,6 +44,7 @@ class Sampler(ABC):
     schema: ClassVar[type[Spec]]
     shared_keys: tuple[str, ...] = (REFERENCE,)  # all chains take the first's after the warm-up
     uses_blocks = False
+    most_exogenous_blocks = 0
     always_centered = False  # by default, even without an intercept
 
     mean: Mean[Any]
@@ -53,11 +56,16 @@ class Sampler(ABC):
     def __init__(self, spec: Spec, sample: Sample) -> None:
         self.spec, self.sample = spec, sample
         self.notices: list[str] = []  # what `check` and `fit` tell the user
-        if spec.blocks and not self.uses_blocks:
+        check_exogeneity(spec, self.most_exogenous_blocks)
+        if spec.blocks and not (self.uses_blocks or spec.exogenous_blocks):
             self.notices.append(f"{spec.model.type} has no blocks, so `blocks` is not used.")
         names = sample.names
         wanted = names[::-1] if spec.ordering == "reverse" else spec.ordering or names
         order = permutation(wanted, names, "`ordering`")
+        blocks = exogenous_blocks(spec, names)
+        if (np.diff(blocks[order]) < 0).any():
+            self.notices.append("The exogenous blocks are ordered before the other variables.")
+            order = order[np.argsort(blocks[order], kind="stable")]
         first = self.lag_depth() + self.training_rows()
         if len(sample.values) < first + _FEWEST_PERIODS:
             raise InputError(
@@ -66,7 +74,10 @@ class Sampler(ABC):
                 f"least {first + _FEWEST_PERIODS}. Use fewer lags or a longer sample."
             )
         self.panel = self.build_panel(order, first)
+        self.panel.set_blocks(blocks[order], len(spec.exogenous_blocks))
         self.assemble()
+        check_mean(spec, self.mean)
+        self.notices += self.mean.cautions()
         self._observe()
         self.parts = Parts(
             self.panel, [self.mean, *self.covariance.parts(), *filter(None, [self.gaps])]

@@ -9,9 +9,10 @@ from svcli.models.core.model import Model
 from svcli.parts.base import Rates, Step
 from svcli.parts.covariance.square import ImpactCovariance
 from svcli.parts.covariance.wishart import WishartImpact
+from svcli.parts.mean.choice import choose_mean
 from svcli.parts.mean.conjugate import ConjugateMean, ConjugateState
-from svcli.parts.mean.lags import LagMean
 from svcli.parts.priors.conjugate import ConjugablePrior, NormalWishart
+from svcli.parts.priors.long_run import MeanPriors
 from svcli.parts.state import Arrays, State
 
 _TRIES = 1000
@@ -21,15 +22,24 @@ class WishartVar(Model):
     """All shocks of a date have one precision, so that the posterior keeps its Kronecker form."""
 
     chained = ("tightness", "dummy_tightness")
+    most_exogenous_blocks = 1
     covariance: ImpactCovariance
     conjugate: ConjugateMean | None = None  # the mean, under that prior
 
-    def assemble_mean(self, keys: ConjugablePrior, impact: WishartImpact, constant: bool) -> None:
-        """`constant` says that the covariance has no volatility."""
+    def assemble_mean(
+        self, priors: MeanPriors, keys: ConjugablePrior, impact: WishartImpact, constant: bool
+    ) -> None:
+        """`keys` are the `priors`' coefficients; `constant` says that there is no volatility."""
         panel, self._stationary = self.panel, keys.stationary
         if keys.type != "conjugate":
-            self.mean = LagMean(panel, keys)
+            self.mean = choose_mean(panel, self.spec.model.mean, priors)
             return
+        if (mean := self.spec.model.mean) != "intercept" or self.spec.exogenous_blocks:
+            key = "exogenous_blocks" if mean == "intercept" else f"mean: {mean}"
+            raise InputError(
+                f"The conjugate prior does not take `{key}`. Set "
+                "`priors.coefficients.type` to minnesota or horseshoe."
+            )
         impact.scale *= keys.scales(panel) / panel.ar_variances
         prior = NormalWishart(panel, keys, impact.scale.diagonal(), impact.degrees)
         lasting = constant and self.spec.errors.type == "normal" and not panel.missing.any()

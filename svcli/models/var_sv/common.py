@@ -16,10 +16,10 @@ from svcli.parts.covariance.wishart import CovariancePrior, WishartImpact
 from svcli.parts.draws import Draws, View
 from svcli.parts.priors.conjugate import ConjugablePrior
 from svcli.parts.priors.kernels.normal_wishart import LEAST_TIGHTNESS
+from svcli.parts.priors.long_run import MeanPriors
 from svcli.parts.state import State
 from svcli.parts.volatility.common import CommonVolatility, CommonVolatilityPrior
 from svcli.spec.schema import Spec
-from svcli.spec.section import Section
 
 _LEVEL_STEPS = 2
 
@@ -36,7 +36,7 @@ class CommonCovariancePrior(CovariancePrior):
     )
 
 
-class CommonPriors(Section):
+class CommonPriors(MeanPriors):
     coefficients: CommonCoefficientPrior = Field(default_factory=CommonCoefficientPrior)
     covariance: CommonCovariancePrior = Field(default_factory=CommonCovariancePrior)
     volatility: CommonVolatilityPrior = Field(default_factory=CommonVolatilityPrior)
@@ -69,7 +69,7 @@ class CommonVolatilityVar(WishartVar):
         scale = priors.covariance.scale or (panel.size + 1) / weight + 1
         self.impact = CommonImpact(panel, CovariancePrior(weight=weight, scale=scale))
         self.volatility = CommonVolatility(panel, priors.volatility)
-        self.assemble_mean(priors.coefficients, self.impact, constant=False)
+        self.assemble_mean(priors, priors.coefficients, self.impact, constant=False)
         self.covariance = ImpactCovariance(self.impact, self.volatility, self.spec.errors)
 
     def steps(self) -> list[Step]:

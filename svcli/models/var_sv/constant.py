@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from svcli import limits
 from svcli.errors import InputError
 from svcli.models.core.citations import CHAN_KOOP_YU, COGLEY_SARGENT
 from svcli.models.core.model import Model
@@ -14,11 +15,11 @@ from svcli.parts.covariance.scaled_impact import ScaledImpact, ScaledImpactPrior
 from svcli.parts.covariance.square import ImpactCovariance
 from svcli.parts.covariance.triangular_impact import TriangularImpact, TriangularPrior
 from svcli.parts.covariance.unrestricted import UnrestrictedCovariance
+from svcli.parts.mean.choice import choose_mean
 from svcli.parts.mean.lags import LagMean
-from svcli.parts.priors.coefficients import CoefficientPrior
+from svcli.parts.priors.long_run import MeanPriors
 from svcli.parts.volatility.ar1 import Ar1LevelPrior, Ar1Volatility, Ar1VolatilityPrior
 from svcli.spec.schema import ModelChoice, Spec
-from svcli.spec.section import Section
 
 
 class OrderInvariantChoice(ModelChoice):
@@ -27,8 +28,7 @@ class OrderInvariantChoice(ModelChoice):
     )
 
 
-class OrderInvariantPriors(Section):
-    coefficients: CoefficientPrior = Field(default_factory=CoefficientPrior)
+class OrderInvariantPriors(MeanPriors):
     impact: ScaledImpactPrior = Field(default_factory=ScaledImpactPrior)
     volatility: Ar1VolatilityPrior = Field(default_factory=Ar1VolatilityPrior)
 
@@ -49,14 +49,15 @@ class FreeImpactVar(Model):
     def assemble_with(
         self,
         impact: Unrestricted[Any],
-        coefficients: CoefficientPrior,
+        priors: MeanPriors,
         volatility: Ar1VolatilityPrior,
         varying: int,
     ) -> None:
         """The shocks of the first `varying` variables have a volatility."""
-        classes = (self.panel.order < varying).astype(np.int64)
-        paths = Ar1Volatility(self.panel, volatility, np.flatnonzero(classes))
-        self.mean = LagMean(self.panel, coefficients)
+        varies = self.panel.order < varying
+        classes = 2 * self.panel.blocks + varies
+        paths = Ar1Volatility(self.panel, volatility, np.flatnonzero(varies))
+        self.mean = choose_mean(self.panel, self.spec.model.mean, priors)
         self.covariance = UnrestrictedCovariance(impact, paths, self.spec.errors, classes)
 
     def steps(self) -> list[Step]:
@@ -68,6 +69,7 @@ class OrderInvariantVar(FreeImpactVar):
     """VAR with stochastic volatility whose results do not depend on the variables' order."""
 
     schema = OrderInvariantSpec
+    most_exogenous_blocks = limits.MAX_VARIABLES
     spec: OrderInvariantSpec
 
     def assemble(self) -> None:
@@ -81,13 +83,10 @@ class OrderInvariantVar(FreeImpactVar):
                 "heteroskedasticity: their responses reflect the prior. The reduced form is sound."
             )
         kind = ScaledImpact if priors.impact.scale_variance else FreeImpact
-        self.assemble_with(
-            kind(panel, priors.impact), priors.coefficients, priors.volatility, count
-        )
+        self.assemble_with(kind(panel, priors.impact), priors, priors.volatility, count)
 
 
-class TriangularPriors(Section):
-    coefficients: CoefficientPrior = Field(default_factory=CoefficientPrior)
+class TriangularPriors(MeanPriors):
     impact: TriangularPrior = Field(default_factory=TriangularPrior)
     volatility: Ar1LevelPrior = Field(default_factory=Ar1LevelPrior)
 
@@ -100,12 +99,13 @@ class TriangularVar(Model):
     """VAR with stochastic volatility and a triangular impact matrix, as most papers use."""
 
     schema = TriangularSpec
+    most_exogenous_blocks = 1
     citations = (COGLEY_SARGENT, CHAN_KOOP_YU)
     spec: TriangularSpec
 
     def assemble(self) -> None:
         panel, priors = self.panel, self.spec.priors
-        self.mean = LagMean(panel, priors.coefficients)
+        self.mean = choose_mean(panel, self.spec.model.mean, priors)
         self.covariance = ImpactCovariance(
             TriangularImpact(panel, priors.impact),
             Ar1Volatility(panel, priors.volatility),

@@ -6,18 +6,16 @@ from pydantic import Field
 from svcli.models.var_sv.constant import FreeImpactVar
 from svcli.models.var_sv.drifting_impact import DriftingFreeImpact, DriftingFreeImpactPrior
 from svcli.parts.base import Rates, Step
-from svcli.parts.priors.coefficients import CoefficientPrior
+from svcli.parts.priors.long_run import MeanPriors
 from svcli.parts.state import State
 from svcli.parts.volatility.ar1 import Ar1VolatilityPrior
 from svcli.parts.whitening import Whitening, apply_impact
 from svcli.spec.schema import Spec
-from svcli.spec.section import Section
 
 _CONSTANT_SWEEPS = 40
 
 
-class OrderInvariantTvpPriors(Section):
-    coefficients: CoefficientPrior = Field(default_factory=CoefficientPrior)
+class OrderInvariantTvpPriors(MeanPriors):
     impact: DriftingFreeImpactPrior = Field(default_factory=DriftingFreeImpactPrior)
     volatility: Ar1VolatilityPrior = Field(default_factory=Ar1VolatilityPrior)
 
@@ -35,7 +33,7 @@ class OrderInvariantTvpVar(FreeImpactVar):
     def assemble(self) -> None:
         priors = self.spec.priors
         self.impact = DriftingFreeImpact(self.panel, priors.impact)
-        self.assemble_with(self.impact, priors.coefficients, priors.volatility, self.panel.size)
+        self.assemble_with(self.impact, priors, priors.volatility, self.panel.size)
 
     def working_bytes(self) -> int:
         return super().working_bytes() + 80 * self.panel.periods * self.panel.size**2

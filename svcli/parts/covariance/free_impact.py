@@ -42,13 +42,17 @@ class Unrestricted(Impact[Own]):
 
 
 class FreeRows(ConstantImpact[Matrix], Unrestricted[Matrix]):
-    """The elements are independent normals, with `prior_means` and `variances`."""
+    """The elements are independent normals, with `prior_means` and `variances`.
+
+    The row of a variable in an exogenous block is zero outside that block.
+    """
 
     def __init__(self, panel: Panel, prior: FreeImpactPrior, layout: Layout[Matrix]) -> None:
         super().__init__(panel, layout)
         diagonal, units = np.eye(panel.size, dtype=bool), prior.unit_variances(panel)
         self.means = prior.diagonal_mean * diagonal / np.sqrt(units)
         self.base_variances = np.where(diagonal, prior.diagonal_variance, prior.variance) / units
+        self.zeros = (~panel.moves).sum(axis=1)  # in each row; they have no part in a Jacobian
 
     def prior_means(self, own: Matrix) -> Array:
         return self.means
@@ -61,7 +65,7 @@ class FreeRows(ConstantImpact[Matrix], Unrestricted[Matrix]):
         return np.diag(spread / np.sqrt(self.panel.ar_variances))
 
     def _prior_matrix(self, rng: Generator) -> Array:
-        return np.asarray(rng.normal(self.means, np.sqrt(self.base_variances)))
+        return np.asarray(rng.normal(self.means, np.sqrt(self.base_variances)) * self.panel.moves)
 
     def _unscaled(self, own: Matrix) -> Array:
         """The matrix that has the prior of `means` and `base_variances`."""
@@ -91,7 +95,8 @@ class FreeRows(ConstantImpact[Matrix], Unrestricted[Matrix]):
         means = self.prior_means(own) / (variances * prior)
         weights, shocks = (padded(x, precision) for x in (precision, own.matrix @ residuals))
         relaxation = ROW_RELAXATION if relaxation else 0.0
-        shear_rows(rng, self.panel.periods, means, prior, weights, relaxation, own.matrix, shocks)
+        periods, free = self.panel.periods, self.panel.moves
+        shear_rows(rng, periods, means, prior, weights, relaxation, own.matrix, shocks, free)
         return {}
 
     def draw_shifts(self, own: Matrix, level: LevelTerms, rng: Generator) -> tuple[Array, Rates]:
@@ -101,7 +106,8 @@ class FreeRows(ConstantImpact[Matrix], Unrestricted[Matrix]):
         """
         rows, shifts = level.rows, np.zeros(self.panel.size)
         known = own.matrix[rows], self.means[rows], self.variances(own)[rows]
-        shifts[rows], rate = draw_row_shifts(rng, *known, level.curvature, level.slope)
+        slope = level.slope + 0.5 * self.zeros[rows]
+        shifts[rows], rate = draw_row_shifts(rng, *known, level.curvature, slope)
         return shifts, {"row_scales": rate}
 
     def rescale_rows(self, own: Matrix, level: LevelTerms, rng: Generator) -> tuple[Array, Rates]:
@@ -110,10 +116,13 @@ class FreeRows(ConstantImpact[Matrix], Unrestricted[Matrix]):
         return shifts, rates
 
     def parameters(self) -> dict[str, View]:
-        def read(draws: Draws) -> Array:
-            return np.asarray(draws["impact"] / self.panel.scale).reshape(-1, self.panel.size**2)
+        panel = self.panel
 
-        return {"impact": View(pair_labels(self.panel.names, self.panel.names), read)}
+        def read(draws: Draws) -> Array:
+            return np.asarray(draws["impact"] / panel.scale)[:, panel.moves]
+
+        labels = np.array(pair_labels(panel.names, panel.names))[panel.moves.ravel()]
+        return {"impact": View(labels.tolist(), read)}
 
 
 class FreeImpact(FreeRows[MatrixState]):

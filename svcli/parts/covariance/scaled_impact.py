@@ -71,7 +71,8 @@ class ScaledImpact(FreeRows[ScaledState]):
         super().draw(own, residuals, precision, relaxation, rng)
         curvature = np.full(self.panel.size, 1.0 / self.scale_variance)
         known = self._unscaled(own), self.means, self.base_variances
-        shifts, rate = draw_row_shifts(rng, *known, curvature, -own.log_squares * curvature)
+        slope = 0.5 * self.zeros - own.log_squares * curvature
+        shifts, rate = draw_row_shifts(rng, *known, curvature, slope)
         own.log_squares -= shifts
         return {"row_scales": rate}
 

@@ -1,6 +1,7 @@
 """What every conditional mean provides."""
 
 from abc import abstractmethod
+from collections.abc import Iterator
 
 from numpy.random import Generator
 
@@ -33,6 +34,10 @@ class Mean(Part[Own]):
     @abstractmethod
     def forward(self, draws: Draws, horizon: int, rng: Generator) -> tuple[Array, Array]:
         """Simulated intercepts (D, H|1, n) and lag matrices (D, H|1, n, n p) past the sample."""
+
+    def cautions(self) -> Iterator[str]:
+        """What `check` and `fit` should tell the user."""
+        return iter(())
 
     def stabilize(self, own: Own) -> None:
         """Shrink a draw from the prior, where that is possible, until it is not explosive."""

@@ -54,6 +54,7 @@ class LagDesign:
         self.labels += latent.labels if latent else []
         self._turned = 1 + panel.size * np.arange(panel.lags)[:, None] + differenced
         self.regressors = self._build_regressors()
+        self._origin: Array | None = None
 
     def _build_regressors(self, dummies: int = 0) -> Regressors:
         """The sources are a row of ones, the variables, their changes, and each other regressor."""
@@ -69,14 +70,15 @@ class LagDesign:
     def _fill(self) -> Array:
         """Returns the targets, (n, T)."""
         panel = self.panel
+        values = panel.values if self._origin is None else panel.values - self._origin
         self.regressors.fill(0, np.ones((1, panel.periods)))
-        past = panel.values[panel.first - panel.lags : -1].T
+        past = values[panel.first - panel.lags : -1].T
         self.regressors.fill(1, past)
         if panel.lags > 1:
             self.regressors.fill(1 + panel.size, np.diff(past[self.differenced]))
         exogenous = panel.exogenous[panel.first : len(panel.values)].T
         self.regressors.fill(1 + panel.size + len(self.differenced), exogenous)
-        return np.ascontiguousarray(panel.values[panel.first :].T)
+        return np.ascontiguousarray(values[panel.first :].T)
 
     def add_dummies(self, keys: CoefficientPrior, mean: Array) -> DummyPrior:
         """Before the design is used. In a dummy no series changes, and latent regressors are 0."""
@@ -89,6 +91,11 @@ class LagDesign:
         self.regressors = self._build_regressors(len(prior.regressors))
         self.regressors.fill_dummies(prior.regressors)
         return prior
+
+    def measure_from(self, origin: Array) -> None:
+        """Regress the series' deviations from `origin` (rows, n), and not the series."""
+        self._origin = origin
+        self.panel.forget(self._fill)
 
     def set_latent(self, regressors: Array) -> None:
         known = 1 + self.panel.size + len(self.differenced) + len(self.panel.exogenous_names)
@@ -112,7 +119,8 @@ class LagDesign:
         if self.differenced.size:
             tails = coefficients[:, self._turned]
             tails[:, 1:] *= -1.0
-            coefficients[:, self._turned] = -np.diff(tails, axis=1, append=0.0)
+            tails[:, :-1] -= tails[:, 1:]
+            coefficients[:, self._turned] = tails
         return coefficients
 
     def targets(self) -> Array:
@@ -141,7 +149,8 @@ def minnesota_prior(
     weights = decay[:, None] / panel.ar_variances  # (p, n)
     weights[1:, differenced] = weights[:-1, differenced]
     weights[0, differenced] = 1.0 / panel.values.var(axis=0)[differenced]
-    base[:, design.lag_columns] = variances * weights.ravel() * (own | (not own_lags_only))
+    free = own if own_lags_only else np.tile(panel.moves, panel.lags)
+    base[:, design.lag_columns] = variances * weights.ravel() * free
     base[:, design.exogenous_columns] = prior.exogenous_variance * variances
     groups = [
         prior.group("own", mask(design.lag_columns, own)),

@@ -117,10 +117,13 @@ class LagMean(ConstantMean[LagState]):
     def constant(self, draws: Draws) -> Array:
         return draws["coefficients"][:, :, 0]
 
-    def parameters(self) -> dict[str, View]:
+    def shown_coefficients(self) -> Array:
         shown = self.prior.free
         shown[:, 0] |= self.panel.center.any()  # centring implies an intercept
-        free = shown.ravel()
+        return shown
+
+    def parameters(self) -> dict[str, View]:
+        free = self.shown_coefficients().ravel()
         labels = np.array(pair_labels(self.panel.names, self.design.labels))[free].tolist()
 
         def read(draws: Draws) -> Array:

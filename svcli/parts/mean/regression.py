@@ -125,12 +125,12 @@ def draw_regression(
             rng, design, impact, precision, weights, information, variances,
             largest, relaxation, deviations, shocks,
         )  # fmt: skip
-    accepted, factor = [], tied.log_factor if tied else None
-    for group in shrinkage.choose_groups(rng):
-        with _undone_unless(allowed, *changing):
-            accepted.append(
-                shrinkage.interweave(own, group, deviations, information, gains, rng, factor)
-            )
+    factor = tied.log_factor if tied else None
+    with _undone_unless(allowed, *changing):  # in a random order, they are reversible as a whole
+        accepted = [
+            shrinkage.interweave(own, group, deviations, information, gains, rng, factor)
+            for group in shrinkage.choose_groups(rng)
+        ]
     rates = {"shrinkage": sum(accepted) / len(accepted)} if accepted else {}
     if tied:
         return rates | tied.draw(deviations, rng)

@@ -45,7 +45,7 @@ def dummy_observations(panel: Panel) -> Dummies:
 
 def log_tightness_prior(tightness: float) -> float:
     """The density of its logarithm, up to a constant."""
-    return TIGHTNESS_SHAPE * math.log(tightness) - tightness / TIGHTNESS_SCALE
+    return float(TIGHTNESS_SHAPE * math.log(tightness) - tightness / TIGHTNESS_SCALE)
 
 
 class DummyPrior:

@@ -38,7 +38,7 @@ class Hyperparameters:
         """In place, given the coefficients less their prior mean."""
         rates = [self._draw_local(deviations, rng)] if self.shrinkage.horseshoe else []
         for _ in range(_STEPS):
-            groups = np.flatnonzero(self.shrinkage.scales)
+            groups = np.flatnonzero(self.shrinkage.scales).tolist()
             rates += [self._draw_global(group, deviations, rng) for group in groups]
             rates += [self._draw_tightness(k, deviations, rng) for k in self.dummies.estimated]
         return mean_rates(rates)

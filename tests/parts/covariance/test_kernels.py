@@ -27,12 +27,15 @@ def test_shears_equal_a_plain_scan(seed, size, periods, relaxation):
     rng = make_generator(seed)
     residuals, precision = rng.normal(size=(size, periods)), rng.random((size, periods))
     (impact, means), prior = rng.normal(size=(2, size, size)), 0.1 + rng.random((size, size))
-    grams = plain.weighted_grams(residuals, precision)
+    free = np.ones((size, size), bool)
+    free[: seed % size, seed % size :] = False
+    impact *= free
+    grams, known = plain.weighted_grams(residuals, precision), (periods, means, prior)
     expected = plain.shear_rows(
-        make_generator(1), draw_absolute_normal, grams, periods, means, prior, relaxation, impact
+        make_generator(1), draw_absolute_normal, grams, *known, relaxation, impact, free
     )
     weights, shocks = padded(precision, precision), padded(impact @ residuals, precision)
-    shear_rows(make_generator(1), periods, means, prior, weights, relaxation, impact, shocks)
+    shear_rows(make_generator(1), *known, weights, relaxation, impact, shocks, free)
     np.testing.assert_allclose(impact, expected, atol=1e-7)
     np.testing.assert_allclose(shocks[:, :periods], impact @ residuals, atol=1e-7)
 
@@ -50,7 +53,9 @@ def test_whole_rows_equal_a_plain_scan(seed, size, periods, relaxation):
 
 def by_shears(rng, residuals, precision, means, relaxation, impact):
     weights, shocks = padded(precision, precision), padded(impact @ residuals, precision)
-    shear_rows(rng, 3, means, np.ones((2, 2)), weights, relaxation, impact, shocks)
+    shear_rows(
+        rng, 3, means, np.ones((2, 2)), weights, relaxation, impact, shocks, np.full((2, 2), True)
+    )
 
 
 def by_rows(rng, residuals, precision, means, relaxation, impact):

@@ -37,14 +37,15 @@ def shear_rows(
     prior: Array,
     relaxation: float,
     impact: Array,
+    free: Array,
 ) -> Array:
     """`absolute_normal(rng, mean, power)` draws from |z|^power exp(-(z - mean)^2 / 2)."""
     impact = impact.copy()
     for i, row in enumerate(impact):
         precision, shift = grams[i] + np.diag(prior[i]), prior[i] * means[i]
         root = np.sqrt(row @ precision @ row)
-        row *= absolute_normal(rng, shift @ row / root, periods + len(row) - 1.0) / root
-        for other in np.delete(impact, i, axis=0):
+        row *= absolute_normal(rng, shift @ row / root, periods + free[i].sum() - 1.0) / root
+        for other in impact[free[i] & (np.arange(len(row)) != i)]:
             variance = 1 / (other @ precision @ other)
             mean = variance * other @ (shift - precision @ row)
             sd = np.sqrt((1 - relaxation**2) * variance)

@@ -50,6 +50,7 @@ def shear_rows(
     relaxation: float,
     impact: Array,
     shocks: Array,
+    free: Array,
 ) -> None:
     """A Gibbs scan of B0 (n, n): each row's scale and sign, then a multiple of each other row.
 
@@ -58,6 +59,9 @@ def shear_rows(
     exactly. A multiple is normal, and is over-relaxed as in `draw_relaxed_step`. Chan, Koop and Yu
     (2024) draw whole rows, at a cost of T n^3 against T n^2.
 
+    Only the elements that are `free` (n, n) are not zero, and n counts those in the row. The mask
+    is block triangular, so row i may gain row j just where element (i, j) is free.
+
     `precision` and `shocks` (n, T) are padded as in `tiles`. `impact` and `shocks` change in
     place. Twin: `plain.shear_rows`.
     """
@@ -65,10 +69,13 @@ def shear_rows(
     noise = math.sqrt(1.0 - relaxation * relaxation)
     for i in range(size):
         row, shock, weights = impact[i], shocks[i], precision[i]
-        _rescale(rng, periods + size - 1.0, means[i], prior[i], weights, row, shock)
+        count = 0
+        for j in range(size):
+            count += free[i, j]
+        _rescale(rng, periods + count - 1.0, means[i], prior[i], weights, row, shock)
         step, last = 0.0, i
         for j in range(size):
-            if j == i:
+            if j == i or not free[i, j]:
                 continue
             cross = square = zeros_like(load_wide(shock, 0))
             for t in range(0, length, SPAN):  # one pass applies the last step and measures the next

@@ -1,4 +1,4 @@
-"""Plain NumPy twins of the regression kernels, for readers and tests.
+"""Plain NumPy twins of the kernels of the mean, for readers and tests.
 
 `design` is (k, T), `impact` (m, n, T), `precision` (m, T), `targets` (n, T), and nothing is padded.
 """
@@ -50,3 +50,38 @@ def draw_coefficients(
             normals = rng.standard_normal(len(chosen))
             drawn[chosen] += relaxed_step(own, slope, normals, relaxation * strong[chosen[0]])
     return drawn.reshape(variances.shape)
+
+
+def draw_trends(
+    rng: Generator,
+    slopes: Array,
+    impact: Array,
+    precision: Array,
+    weights: Array,
+    targets: Array,
+    medians: Array,
+    spread: float,
+    steps: Array,
+    sds: Array,
+    paths: Array,
+    shocks: Array,
+) -> tuple[Array, Array]:
+    """New `sds` and `paths`. `shocks` are (m, T), and `spread` is not zero."""
+    sds, paths, shocks = sds.copy(), paths.copy(), shocks.ravel()
+    periods, rows = precision.shape[1], paths.shape[1]
+    shifts = [np.eye(periods, rows, rows - periods - lag) for lag in range(slopes.shape[1])]
+    differences = np.diff(np.eye(rows), axis=0)
+    for j, path in enumerate(paths):
+        effects = np.einsum("iat,la,ltr->itr", impact, slopes[j], shifts).reshape(-1, rows)
+        shocks = shocks - effects @ path
+        data = effects.T * precision.ravel() @ effects + np.diag(weights[j])
+        shift = weights[j] * targets[j] - effects.T @ (precision.ravel() * shocks)
+        both = np.array([sds[j], sds[j] * np.exp(steps[j] * rng.standard_normal())])
+        joint = data + differences.T @ differences / both[:, None, None] ** 2
+        density = 0.5 * (np.linalg.solve(joint, shift) @ shift - np.linalg.slogdet(joint)[1])
+        density -= (rows - 1) * np.log(both) + 0.5 * (np.log(both / medians[j]) / spread) ** 2
+        kept = int(density[1] - density[0] > -rng.standard_exponential())
+        normals = rng.standard_normal(path.size)
+        sds[j], path[:] = both[kept], relaxed_step(joint[kept], shift, normals, 0.0)
+        shocks = shocks + effects @ path
+    return sds, paths
