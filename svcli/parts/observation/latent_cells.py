@@ -36,8 +36,24 @@ class CellState:
     cells: Array = slot(MISSING, "cell")
 
 
+def _given_neighbours(series: Array, blank: Array, row: int) -> tuple[float, float]:
+    """A cell's mean and variance in a stationary AR(1), given the nearest value on each side."""
+    seen = np.flatnonzero(~blank)
+    mean, variance = series[seen].mean(), series[seen].var()
+    gaps = np.where(blank, 0.0, series - mean)
+    root = gaps[1:] @ gaps[:-1] / (gaps @ gaps)
+    near = np.r_[seen[seen < row][-1:], seen[seen > row][:1]]
+    links = root ** np.abs(near - row)
+    weights = links / (1.0 - links**2)
+    precision = 1.0 + weights @ links
+    return mean + weights @ gaps[near] / precision, variance / precision
+
+
 class LatentCells(Part[CellState]):
-    """A cell among the initial rows has a normal prior with its series' mean and variance."""
+    """A cell among the initial rows has a normal prior with its series' mean and variance.
+
+    No equation reaches one in the earlier rows of a training sample, so it follows its neighbours.
+    """
 
     def __init__(self, panel: Panel, sample: Sample, constraints: Sequence[Constraint]) -> None:
         super().__init__(panel, Layout(CellState))
@@ -52,6 +68,10 @@ class LatentCells(Part[CellState]):
         self._initial = self.rows < panel.first
         self._mean = panel.values.mean(axis=0)[self.variables]
         self._variance = panel.values.var(axis=0)[self.variables]
+        for cell in np.flatnonzero(self.rows < panel.first - panel.lags):
+            i, row = self.variables[cell], self.rows[cell]
+            law = _given_neighbours(panel.values[:, i], panel.missing[:, i], row)
+            self._mean[cell], self._variance[cell] = law
         reach = np.searchsorted(self.rows, self.rows + panel.lags, side="right")
         self.width = int((reach - np.arange(len(reach))).max())
         self._weights, self._totals = self._on_cells(constraints)

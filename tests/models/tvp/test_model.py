@@ -149,6 +149,14 @@ def test_the_prior_rests_on_complete_rows(missing):
     assert f"{len(rows)} complete rows" in model.notices[0]
 
 
+def test_a_gap_in_the_training_rows_is_filled_from_its_neighbours():
+    values = drifting_data(300, np.full(300, 0.95), 0.0, 0.0)
+    middle, values[20, 0] = values[[19, 21], 0].mean(), np.nan
+    drawn = posterior(make_model("tvp-var", values), 0, 100)["missing"]
+    assert drawn.mean() == pytest.approx(middle, abs=0.25)
+    assert drawn.std() == pytest.approx(1.9**-0.5, rel=0.3)
+
+
 @pytest.mark.parametrize("options", KINDS[:2] + KINDS[3:])
 def test_an_exogenous_effect_drifts_and_a_dummys_does_not(options):
     series, step = 20.0 * noise(403, 1, seed=1)[:, 0] + 7.0, 1.0 * (np.arange(403) >= 395)
