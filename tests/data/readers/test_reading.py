@@ -59,7 +59,6 @@ SAME = {
     "zip": zipped(data=PLAIN, README="About"),
     "xlsx": workbook(notes=pd.DataFrame({"About": ["text"]}), data=DATED),
     "stata": written(lambda f: DATED.to_stata(f, convert_dates={"date": "tq"}, write_index=False)),
-    "parquet": written(FRAME.to_parquet),
     "matlab": written(
         lambda f: savemat(f, {"T": [1999.75, 2000, 2000.25], "y": FRAME.values, "n": ["a", "b"]})
     ),
@@ -69,6 +68,11 @@ SAME = {
 @pytest.mark.parametrize("kind", SAME)
 def test_one_table_in_many_forms(read, kind):
     pd.testing.assert_frame_equal(read(SAME[kind]).frame, FRAME)
+
+
+def test_parquet(read):
+    pytest.importorskip("pyarrow")
+    pd.testing.assert_frame_equal(read(written(FRAME.to_parquet)).frame, FRAME)
 
 
 @pytest.mark.parametrize(
