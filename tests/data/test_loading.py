@@ -18,7 +18,7 @@ X, Y = np.exp(np.random.default_rng(0).normal(size=(2, 36)))
 def csv(code="M", **columns):
     frame = pd.DataFrame(columns)
     frame.index = format_dates(pd.period_range("2000-01-01", periods=len(frame), freq=code))
-    return frame.to_csv(index_label="date")
+    return frame.to_csv(lineterminator="\n", index_label="date")
 
 
 def replaced(values, rows, value=np.nan):
@@ -124,7 +124,9 @@ def test_days_and_weeks_average_to_whole_months(load):
     days["2000-02-21"] = np.nan
     monthly = {"frequency": "monthly"}
     expected = days.groupby(days.index.month).mean()[:4]
-    np.testing.assert_allclose(load(days.to_csv(), data=monthly).values[:, 0], expected)
+    np.testing.assert_allclose(
+        load(days.to_csv(lineterminator="\n"), data=monthly).values[:, 0], expected
+    )
     weeks = load(csv("W-SAT", x=X[:11]), data=monthly)
     np.testing.assert_allclose(weeks.values[:, 0], [X[:5].mean(), X[5:9].mean()])
 
