@@ -15,6 +15,7 @@ _FORMAT_1 = {
     ("priors", "coefficients", "differences"): False,
     ("priors", "impact", "units"): "series",
     ("priors", "impact", "scale_variance"): 0.0,
+    ("priors", "uncertainty", "level_weight"): 0.0,
     ("priors", "volatility", "floor"): 0.0,
     ("sampler", "warmup"): 1000,
     ("sampler", "thin"): 1,

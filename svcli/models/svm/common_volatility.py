@@ -42,6 +42,9 @@ class CommonVolatilityPrior(Section):
     innovation_variance: PositiveFloat = Field(0.01, description="Prior mean, for each block.")
     degrees_of_freedom: PositiveFloat = Field(10.0, description="Of its inverse-Wishart prior.")
     initial_variance: PositiveFloat = Field(1.0, description="Of h at the first date.")
+    level_weight: float = Field(
+        0.25, ge=0, le=1, description="Holds each h's mean at zero: its precision, for each date."
+    )
 
 
 def with_lags(common: Array, lags: int) -> Array:
@@ -119,6 +122,7 @@ class CommonVolatility(Part[CommonState]):
                 f"{len(blocks) + 1}."
             )
         systems = np.maximum(np.arange(self.count) - len(blocks) + 1, 0)
+        self.level_weights = prior.level_weight * (systems == 0)
         self.linked = systems[:, None] == systems
         self._systems = [np.flatnonzero(systems == each) for each in np.unique(systems)]
         excess = prior.degrees_of_freedom - self.linked.sum(axis=1) - 1
@@ -251,7 +255,8 @@ class CommonVolatility(Part[CommonState]):
             expected_information(prior[0], shocks, own.typical),
             own.paths.T.flatten(),
         )
-        moved = draw_common_path(rng, mass, *prior, shocks, plan(rng, path.size), path)
+        steps = plan(rng, path.size)
+        moved = draw_common_path(rng, mass, *prior, shocks, self.level_weights, steps, path)
         own.paths = path.reshape(self.panel.periods, -1).T.copy()
         return moved
 

@@ -57,10 +57,10 @@ class UncertaintyVar(Model):
         panel, priors, options = self.panel, self.spec.priors, self.spec.model
         if options.feedback_lags > panel.lags:
             raise InputError("`feedback_lags` cannot be more than `lags`.")
-        if priors.coefficients.intercept_variance or not panel.center.any():
+        if not priors.uncertainty.level_weight:
             self.notices.append(
-                "Only centred series without an intercept pin the level of uncertainty. Here it "
-                "may drift, and the gap between the blocks' levels then drives the classification."
+                "With a `level_weight` of 0 the level of uncertainty may drift, and the gap "
+                "between the blocks' levels then drives the classification."
             )
         self.blocks, self.classes = read_blocks(self.spec, panel.names)
         self.factors = (mean_factor.FACTOR,) if options.mean_factor else ()

@@ -50,7 +50,7 @@ class IdiosyncraticPrior(Ar1LevelPrior):
 
 class InMeanPrior(CoefficientPrior):
     intercept_variance: float = Field(
-        0.0, ge=0, description="Of the intercept. Its absence is what fixes the level of h."
+        0.0, ge=0, description="Of the intercept. The paper has none, and centres the series."
     )
 
 

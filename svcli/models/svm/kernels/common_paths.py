@@ -170,12 +170,28 @@ def expected_information(band: Array, shocks: Groups, typical: Array) -> Array:
 
 
 @jit
+def _log_level_prior(path: Array, weights: Array, gradient: Array) -> float:
+    """-T weights[g] mean(h_g)^2 / 2, summed over g. Adds its slope to `gradient`."""
+    blocks, total = weights.size, 0.0
+    periods = path.size // blocks
+    for g in range(blocks):
+        mean = 0.0
+        for t in range(periods):
+            mean += path[t * blocks + g] / periods
+        for t in range(periods):
+            gradient[t * blocks + g] -= weights[g] * mean
+        total -= 0.5 * periods * weights[g] * mean * mean
+    return total
+
+
+@jit
 def draw_common_path(
     rng: Generator,
     mass: Array,
     band: Array,
     shift: Array,
     shocks: Groups,
+    level_weights: Array,
     plan: tuple[float, int],
     path: Array,
 ) -> bool:
@@ -183,13 +199,14 @@ def draw_common_path(
 
     In the model of Davidson, Hou and Koop (2022), h's conditional is `log_density`: shift' h -
     h' band h / 2, less half the sum over shocks of l + e^2 exp(-l), for a shock's log-variance l
-    and its value e, which are both linear in h. `plan` is the leapfrog's step size and count.
-    `mass`, from `expected_information`, must not depend on `path`.
+    and its value e, which are both linear in h. We add `_log_level_prior`. `plan` is the leapfrog's
+    step size and count. `mass`, from `expected_information`, must not depend on `path`.
     """
     momentum, work, moved = np.empty(path.size), np.empty(path.size), path.copy()
     for i in range(path.size):
         momentum[i] = rng.standard_normal()
     density = log_density(moved, band, shift, shocks, work)
+    density += _log_level_prior(moved, level_weights, work)
     before = density - 0.5 * dot(momentum, momentum)
     step, steps = plan
     for taken in range(steps + 1):
@@ -200,6 +217,7 @@ def draw_common_path(
             solve_band_upper(mass, work)
             add_multiple(moved, step, work)
             density = log_density(moved, band, shift, shocks, work)
+            density += _log_level_prior(moved, level_weights, work)
     if not accept(rng, density - 0.5 * dot(momentum, momentum) - before):
         return False
     copy_vector(path, moved)
