@@ -8,6 +8,7 @@ The chains are independent, so their means give z-tests that allow for autocorre
 import numpy as np
 
 from svcli.models.endogenous.covariance import FeedbackCovariance
+from svcli.models.svm.model import UncertaintyVar
 from svcli.numerics.random.seeding import make_generator
 from svcli.parts.covariance.drifting_impact import DriftingImpact
 from svcli.parts.whitening import apply_impact
@@ -49,7 +50,15 @@ def _floor_penalty(model, state):
     floor[: len(own)] = own
     if isinstance(covariance, FeedbackCovariance) or isinstance(covariance.impact, DriftingImpact):
         impact = np.eye(model.panel.size)[:, :, None]
-    return 0.5 * np.sum(impact**2 * precision[:, None] * floor[:, None])
+    return 0.5 * np.sum(impact**2 * precision[:, None] * floor[:, None]) + _level(model, state)
+
+
+def _level(model, state):
+    """The same for the factor that holds the indexes of uncertainty near zero."""
+    if not isinstance(model, UncertaintyVar):
+        return 0.0
+    means = state[model.common].paths.mean(axis=1)
+    return 0.5 * model.panel.periods * model.common.level_weights @ means**2
 
 
 def _simulate_within_bounds(model, state, rng, largest, penalty=0.0):

@@ -9,6 +9,7 @@ from scipy import integrate, special, stats
 
 from svcli.models.svm import mean_factor
 from svcli.models.svm.kernels import horseshoe_rows, rotations
+from svcli.models.svm.kernels.common_paths import Groups, draw_common_path
 from svcli.models.svm.kernels.unit_rows import draw_unit_rows
 from svcli.numerics.random.seeding import make_generator
 from svcli.parts.covariance.kernels.impact_rows import draw_row_permutation, weighted_grams
@@ -127,6 +128,15 @@ def test_the_factors_scale_keeps_the_prior(right):
         yield seen()
 
     assert (largest_z(experiment, 1500) < LIMIT) == right
+
+
+def test_the_level_of_h_has_the_weight_that_it_is_given():
+    rng, path, ones, weights = make_generator(0), np.zeros(16), np.ones((16, 1)), np.array([1.0, 0])
+    nothing, means = Groups(np.zeros((0, 2)), np.zeros((0, 8)), np.zeros((0, 6, 8))), []
+    for _ in range(4000):
+        draw_common_path(rng, ones, ones, np.zeros(16), nothing, weights, (0.4, 3), path)
+        means.append(path.reshape(8, 2).mean(axis=0))
+    np.testing.assert_allclose(8 * np.var(means, axis=0), 1 / (1 + weights), rtol=0.1)
 
 
 def test_the_horseshoes_density_is_the_exponential_integral():
