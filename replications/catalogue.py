@@ -83,6 +83,11 @@ CATALOGUE = {
         "column for each country. Ours is from the OECD's former site, so some series may differ.",
         ("oecd_cpi.csv", conversions.pivot_oecd),
     ),
+    "applications/chan_5.csv": Published(
+        "Joshua Chan", "1971Q1 to 2024Q4", "https://joshuachan.org/code.html",
+        "Save his five-variable quarterly data with the columns date, UNRATE, PCECTPI, FEDFUNDS, "
+        "NFCI and GDPC1; prices and output are in 400 log changes. Ours is rebuilt from FRED-QD.",
+    ),
     "applications/glp_2015.csv": Published(
         "Giannone, Lenza and Primiceri", "1959Q1 to 2008Q4", "https://doi.org/10.1162/REST_a_00483",
         "Save the medium model's data from the paper's replication files, with the columns date, "
@@ -112,6 +117,7 @@ _SWEDEN = "applications/villani_2009.csv"
 
 # By module. One that is not here reads only bundled or simulated data.
 NEEDS: dict[str, tuple[str, ...]] = {
+    "replications.chan": ("applications/chan_5.csv",),
     "replications.cky": (_CKY,),
     "replications.cky_code": (_CKY,),
     "replications.cky_forecasts": (_CKY,),
@@ -127,6 +133,7 @@ NEEDS: dict[str, tuple[str, ...]] = {
     "replications.us_indexes": ("fredmd_2022-02.csv",),
     "replications.villani": (_SWEDEN,),
     "benchmarks.against_peer": (_CKY, *_DHK),
+    "benchmarks.conjugate": ("applications/glp_2015.csv",),
     "benchmarks.endogenous": (_MD, _OLD_JLN),
     "benchmarks.index": ("oecd_cpi_20.csv",),
     "benchmarks.mixing": (_CKY,),

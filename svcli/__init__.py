@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         Results,
         backtest,
         check,
+        compare,
         data,
         demo,
         fit,
@@ -29,8 +30,9 @@ if TYPE_CHECKING:
     )  # fmt: skip
 
 __all__ = [
-    "InputError", "Results", "RunError", "SvcliWarning", "backtest", "check", "data", "demo", "fit",
-    "init", "merge", "open_run", "orderings", "plot", "report", "schema", "score", "simulate",
+    "InputError", "Results", "RunError", "SvcliWarning", "backtest", "check", "compare", "data",
+    "demo", "fit", "init", "merge", "open_run", "orderings", "plot", "report", "schema", "score",
+    "simulate",
 ]  # fmt: skip
 __version__ = "0.1.0"
 

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from svcli.api.backtests import score as score
     from svcli.api.delivery import plot as plot
     from svcli.api.demonstration import demo as demo
+    from svcli.api.evidence import compare as compare
     from svcli.api.fitting import check as check
     from svcli.api.fitting import fit as fit
     from svcli.api.fitting import orderings as orderings
@@ -26,6 +27,7 @@ _MODULES = {
     "fitting": ("check", "fit", "orderings", "simulate"),
     "results": ("Results", "open_run"),
     "backtests": ("backtest", "merge", "score"),
+    "evidence": ("compare",),
     "reporting": ("report",),
     "demonstration": ("demo",),
     "delivery": ("plot",),

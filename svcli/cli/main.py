@@ -15,6 +15,7 @@ from svcli.cli import console, streams
 from svcli.cli.commands import (
     backtest,
     classify,
+    compare,
     decompose,
     diagnose,
     dynamics,
@@ -56,6 +57,7 @@ for command in (
     backtest.backtest,
     backtest.merge,
     score.score,
+    compare.compare,
     experiments.orderings,
     experiments.simulate,
     report.report,

@@ -1,6 +1,5 @@
 """What the VARs share whose covariance is inverse-Wishart, and so can take the conjugate prior."""
 
-import numpy as np
 from numpy.random import Generator
 
 from svcli.errors import InputError
@@ -83,9 +82,8 @@ class WishartVar(Model):
         The step is reversible, so under `stationary` an explosive result is just rejected.
         """
         assert self.conjugate
-        weights, size = self.covariance.precision(state)[0], self.panel.size
-        gram = self.conjugate.gram(weights)
-        gram[-size:, -size:] += np.diag(self.covariance.impact.floor * weights.sum())
+        weights = self.covariance.precision(state)[0]
+        gram = self.conjugate.weighted_gram(weights, self.covariance.impact.floor)
         draws, rates = self.conjugate.draw_jointly(state[self.conjugate], gram, 1, rng)
         self._take_last(state, draws, self._stationary)
         return {move: float(rate[0]) for move, rate in rates.items()}

@@ -54,12 +54,16 @@ class ConjugateMean(ConstantMean[ConjugateState]):
         rows = self.panel.derived(self._rows)
         return np.asarray(rows.T @ rows)
 
-    def gram(self, weights: Array | None = None) -> Array:
-        """The sum over the dates of z z', times any `weights` (T)."""
-        if weights is None:
-            return self.panel.derived(self._gram)
+    def gram(self) -> Array:
+        """The sum over the dates of z z'."""
+        return self.panel.derived(self._gram)
+
+    def weighted_gram(self, weights: Array, floor: Array) -> Array:
+        """The same with `weights` (T), and with the `floor` (n) added to each date's squares."""
         rows = self.panel.derived(self._rows) * np.sqrt(weights)[:, None]
-        return np.asarray(rows.T @ rows)
+        gram: Array = rows.T @ rows
+        gram[-len(floor) :, -len(floor) :] += np.diag(floor * weights.sum())
+        return gram
 
     @cached_property
     def proposal(self) -> Proposal:

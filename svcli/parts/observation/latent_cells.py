@@ -74,7 +74,7 @@ class LatentCells(Part[CellState]):
             self._mean[cell], self._variance[cell] = law
         reach = np.searchsorted(self.rows, self.rows + panel.lags, side="right")
         self.width = int((reach - np.arange(len(reach))).max())
-        self._weights, self._totals = self._on_cells(constraints)
+        self.weights, self.totals = self._on_cells(constraints)
         self.coordinates = {"cell": self.labels}
 
     def _on_cells(self, constraints: Sequence[Constraint]) -> tuple[Array, Array]:
@@ -115,6 +115,11 @@ class LatentCells(Part[CellState]):
         """For the initial rows. The others are simulated with the data."""
         return CellState(rng.normal(self._mean, np.sqrt(self._variance)))
 
+    def log_prior(self, own: CellState) -> float:
+        """Of the cells in the initial rows."""
+        squares = (own.cells - self._mean) ** 2 / self._variance
+        return -0.5 * float((squares + np.log(2.0 * np.pi * self._variance))[self._initial].sum())
+
     def read(self, values: Array) -> CellState:
         return CellState(values[self.rows, self.variables])
 
@@ -148,13 +153,13 @@ class LatentCells(Part[CellState]):
             )  # fmt: skip
         draw_banded_normal(rng, band, change)
         cells = cells + change
-        if len(self._totals):
-            covariances = self._weights.copy()
+        if len(self.totals):
+            covariances = self.weights.copy()
             for row in covariances:
                 solve_band_lower(band, row)
                 solve_band_upper(band, row)
-            misses = self._totals - self._weights @ cells
-            cells += np.linalg.solve(covariances @ self._weights.T, misses) @ covariances
+            misses = self.totals - self.weights @ cells
+            cells += np.linalg.solve(covariances @ self.weights.T, misses) @ covariances
         own.cells = cells
 
     def parameters(self) -> dict[str, View]:

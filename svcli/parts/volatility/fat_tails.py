@@ -193,11 +193,11 @@ class Outliers(FatTails):
         frequency = panel.frequency
         mean = law.probability or 1.0 / (_YEARS_BETWEEN * PERIODS_A_YEAR[frequency])
         weight = law.weight or _YEARS_OF_PRIOR * PERIODS_A_YEAR[frequency]
-        self._beta = mean * weight, (1.0 - mean) * weight
+        self.beta = mean * weight, (1.0 - mean) * weight
         self._sizes = np.arange(1.0, law.largest + 1) ** 2
 
     def _prior(self, rng: Generator) -> Array:
-        return rng.beta(*self._beta, len(self.labels))
+        return rng.beta(*self.beta, len(self.labels))
 
     def _simulate(self, parameter: Array, rng: Generator) -> Array:
         sizes = rng.choice(self._sizes[1:], parameter.shape)
@@ -219,7 +219,7 @@ class Outliers(FatTails):
     def draw_parameter(self, own: TailState, rng: Generator) -> Rates:
         """Beta, given the count of outliers."""
         count = (own.squared_scales > 1.0).sum(axis=1)
-        own.parameter = rng.beta(self._beta[0] + count, self._beta[1] + self.panel.periods - count)
+        own.parameter = rng.beta(self.beta[0] + count, self.beta[1] + self.panel.periods - count)
         return {}
 
 

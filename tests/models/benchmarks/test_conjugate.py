@@ -40,8 +40,7 @@ def test_it_fails_without_the_jacobian_of_the_logs():
 
 def test_it_fails_if_outliers_keep_their_weight(monkeypatch):
     model = bvar(noise(7, 2), OUTLIERS)
-    exact = model.mean.gram
-    monkeypatch.setattr(model.mean, "gram", lambda weights: exact(np.ones_like(weights)))
+    monkeypatch.setattr(model.mean, "weighted_gram", lambda *_: model.mean.gram())
     assert_wrong(model, **SHORT)
 
 
