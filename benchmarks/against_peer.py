@@ -13,7 +13,7 @@ import pandas as pd
 from benchmarks.timing import artificial, command, pin, row, settings, timed_fit, write_spec
 from replications.workshop import Workshop
 
-_PEER = Path(__file__).parent / "peer"
+PEER = Path(__file__).parent / "peer"
 # Variables, periods, lags; the speed-up wanted; our sweeps, half of them stored; the peer's.
 _CASES = [
     (20, 300, 4, 12, 4000, 60),
@@ -24,20 +24,20 @@ _CASES = [
 ]
 
 
-def _peer_python(workshop: Workshop) -> Path:
-    folder = workshop.folder / "peer-environment"
+def peer_python(workshop: Workshop, name: str, requirements: str) -> Path:
+    """Of the peer's own environment, which is made once."""
+    folder = workshop.folder / name
     if not (folder / "ready").exists():
         subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-        subprocess.run(
-            [folder / "bin/pip", "install", "-qr", _PEER / "requirements.txt"], check=True
-        )
+        subprocess.run([folder / "bin/pip", "install", "-qr", PEER / requirements], check=True)
         (folder / "ready").touch()
     return folder / "bin/python"
 
 
 def _peer_seconds(workshop: Workshop, values: Any, lags: int, sweeps: int) -> float:
     np.save(workshop.folder / "data.npy", (values - values.mean(axis=0)) / values.std(axis=0))
-    line = [_peer_python(workshop), _PEER / "time_sweeps.py", workshop.folder / "data.npy"]
+    python = peer_python(workshop, "peer-environment", "requirements.txt")
+    line = [python, PEER / "time_sweeps.py", workshop.folder / "data.npy"]
     environment = os.environ | {"SRVAR_USE_NUMBA": "1", "OPENBLAS_NUM_THREADS": "1"}
     return float(
         subprocess.check_output(

@@ -8,6 +8,7 @@ import numpy as np
 
 from benchmarks.timing import artificial, command, row, settings, write_spec
 from replications.workshop import Workshop
+from svcli.arrays import Array
 from svcli.data.loading import load_sample
 from svcli.models.core.model import Model
 from svcli.models.registry import load_model
@@ -29,10 +30,14 @@ def _milliseconds(model: Model) -> float:
     return 1000 * float(np.median(times[100:]))
 
 
-def _hundred_variables(workshop: Workshop) -> Iterator[dict[str, Any]]:
+def hundred_series() -> Array:
     dates = {"source": "builtin:fred-md", "start": "1960-02", "end": "2019-12"}
     values = load_sample(SampleSpec.model_validate({"data": dates}), []).values
-    values = values[:, ~np.isnan(values).any(axis=0)][:, :100]
+    return values[:, ~np.isnan(values).any(axis=0)][:, :100]
+
+
+def _hundred_variables(workshop: Workshop) -> Iterator[dict[str, Any]]:
+    values = hundred_series()
     fit = [
         "fit",
         write_spec(workshop.folder, values, 13),

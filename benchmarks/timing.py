@@ -1,6 +1,7 @@
 """Time whole commands, as a user runs them."""
 
 import os
+import resource
 import subprocess
 import sys
 import time
@@ -30,6 +31,12 @@ class Cost:
 def _peak_kilobytes(pid: int) -> int:
     status = Path(f"/proc/{pid}/status").read_text()
     return int(status.partition("VmHWM:")[2].split()[0])
+
+
+def cpu_seconds() -> float:
+    """Of this process, and of its children that have ended."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
 
 
 def pin(cores: int) -> None:

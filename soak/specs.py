@@ -32,6 +32,8 @@ def _own_keys(family: str, names: list[str], frequency: str) -> dict[str, Any]:
         return {"model": model, "blocks": {"macro": real, "financial": rates}}
     if family.startswith("mai"):
         return {"blocks": {"real": real, "financial": rates[::-1]}}
+    if family == "factor-sv-var":
+        return {"model": {"type": family, "factors": (len(names) - 1) // 2}}
     if family == "endogenous":
         return {"model": {"type": family, "uncertainty": "risk"}}
     if family.startswith("tvp"):

@@ -8,6 +8,7 @@ The chains are independent, so their means give z-tests that allow for autocorre
 import numpy as np
 
 from svcli.models.endogenous.covariance import FeedbackCovariance
+from svcli.models.factor.covariance import FactorCovariance
 from svcli.models.svm.model import UncertaintyVar
 from svcli.numerics.random.seeding import make_generator
 from svcli.parts.covariance.drifting_impact import DriftingImpact
@@ -34,7 +35,7 @@ def _features(model, state, extra):
                 [np.tanh(x**k).mean() for x in paths for k in (1, 2)]
             )
     values |= extra(model, state) if extra else {}
-    values["floor"] = np.log1p(_floor_penalty(model, state))
+    values["floor"] = np.log1p(floor_penalty(model, state))
     values["shocks"] = standardized_shocks(model, state)
     values["shocks' size"] = np.tanh(values["shocks"] ** 2).mean(axis=-1)
     values["shocks' size overall"] = values["shocks' size"].mean()
@@ -43,9 +44,11 @@ def _features(model, state, extra):
     }
 
 
-def _floor_penalty(model, state):
+def floor_penalty(model, state):
     """Minus the log of the factor that the floor puts on the prior, from the covariances."""
     covariance, floor = model.covariance, np.zeros(model.panel.size)
+    if isinstance(covariance, FactorCovariance):
+        return 0.5 * covariance.volatility.floor @ covariance.precision(state).sum(axis=1)
     (impact, precision), own = covariance.whitening(state), covariance.volatility.floor
     floor[: len(own)] = own
     if isinstance(covariance, FeedbackCovariance) or isinstance(covariance.impact, DriftingImpact):
@@ -69,7 +72,7 @@ def _simulate_within_bounds(model, state, rng, largest, penalty=0.0):
     before = model.panel.values.copy(), model.parts.copy(state)
     with np.errstate(all="ignore"):
         model.simulate(state, rng)
-        loss = _floor_penalty(model, state) - penalty
+        loss = floor_penalty(model, state) - penalty
     if np.all(np.abs(model.panel.values) < largest) and loss < rng.standard_exponential():
         return True
     model.panel.replace(before[0])
@@ -112,7 +115,7 @@ def z_scores(model, chains=150, length=20, reference=1500, largest=1e3, extra=No
         for _ in range(length):
             model.iterate(state, rng)
             rows.append(row(state))
-            _simulate_within_bounds(model, state, rng, largest, _floor_penalty(model, state))
+            _simulate_within_bounds(model, state, rng, largest, floor_penalty(model, state))
         means.append(bounded(np.array(rows)).mean(axis=0))
     means, prior = np.array(means), bounded(prior)
     error = np.sqrt(means.var(axis=0) / chains + prior.var(axis=0) / reference) + 1e-9

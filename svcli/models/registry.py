@@ -31,6 +31,7 @@ FAMILIES = {
     "ar-sv": "benchmarks.classic.ArSv",
     "rw": "benchmarks.random_walk.RandomWalk",
     "common-sv-var": "var_sv.common.CommonVolatilityVar",
+    "factor-sv-var": "factor.model.FactorVolatilityVar",
 }
 
 

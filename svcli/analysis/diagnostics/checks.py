@@ -23,6 +23,7 @@ from svcli.errors import listing
 from svcli.models.core.findings import HasFindings
 from svcli.models.core.model import Model
 from svcli.numerics.linalg.stability import growth_rate
+from svcli.parts.volatility.common import CommonVolatility
 from svcli.parts.volatility.fat_tails import SCALES, SMALLEST_OUTLIER
 from svcli.runs.run import Run
 
@@ -69,7 +70,7 @@ def _for_tails(model: Model, shock: str) -> str:
 
 def _residuals(run: Run) -> Check:
     model, found = run.model, Check()
-    every = dict(zip(model.panel.names, standardized_shocks(run), strict=True))
+    every = dict(zip(model.covariance.shock_names, standardized_shocks(run), strict=True))
     shocks = {name: shock for name, shock in every.items() if shock.testable}
     if untested := [name for name in every if name not in shocks]:
         found.remarks.append(
@@ -103,8 +104,10 @@ def _residuals(run: Run) -> Check:
         )
     if changing:
         remedy = "Loosen `priors.volatility`."
-        if held_constant(run)[np.isin(model.panel.names, changing)].any():
+        if held_constant(run)[np.isin(list(every), changing)].any():
             remedy = "Choose a model that gives it a stochastic volatility, such as oi-var-sv."
+        elif isinstance(model.covariance.volatility, CommonVolatility):
+            remedy = "Choose a model that gives it a volatility of its own, such as oi-var-sv."
         found.faults.append(
             f"The variance of {listing(changing)} changes in ways that the model misses, so its "
             f"bands are too wide at some dates and too narrow at others. {remedy}"

@@ -13,7 +13,6 @@ import numpy as np
 from svcli.analysis.diagnostics.heteroskedasticity import FEWEST_DATES, constant_covariance
 from svcli.arrays import Array
 from svcli.models.core.model import Model
-from svcli.parts.covariance.square import SquareCovariance
 from svcli.parts.draws import Draws
 from svcli.parts.volatility.fat_tails import SCALES
 from svcli.runs.run import Run
@@ -35,17 +34,9 @@ def held_constant(run: Run) -> Array:
     return np.asarray(np.ptp(logs[0], axis=0) == 0)
 
 
-def _square(model: Model) -> SquareCovariance:
-    assert isinstance(model.covariance, SquareCovariance)
-    return model.covariance
-
-
 def structural_shocks(model: Model, draws: Draws) -> Array:
-    """B0 times the residuals, (D, T, n)."""
-    impact, residuals = _square(model).unmixing(draws), model.residuals(draws)
-    if impact.shape[1] == 1:
-        return np.asarray(residuals @ impact[:, 0].swapaxes(1, 2))
-    return np.asarray(impact @ residuals[..., None])[..., 0]
+    """The covariance's own, (D, T, m): B0 times the residuals, where there is a B0."""
+    return model.covariance.drawn_shocks(draws, model.residuals(draws))
 
 
 @dataclass(frozen=True)
@@ -84,14 +75,14 @@ class Standardized:
 
 
 def standardized_shocks(run: Run) -> list[Standardized]:
-    """One for each row of B0."""
-    model, covariance, values, floors = run.model, _square(run.model), [], []
+    """One for each of the covariance's `shock_names`."""
+    model, covariance, values, floors = run.model, run.model.covariance, [], []
     for draws in spread_draws(run):
         shocks = structural_shocks(model, draws)
         variances = np.broadcast_to(
             np.exp(covariance.drawn_log_variances(draws)), shocks.shape
         ).copy()
-        floors.append(covariance.least_variances(covariance.unmixing(draws)) / variances)
+        floors.append(covariance.drawn_floors(draws) / variances)
         if model.tails:
             variances[:, :, : model.tails.panel.size] *= draws[SCALES]
         values.append(shocks / np.sqrt(variances))

@@ -102,7 +102,7 @@ class Forecast:
         shared = model.tails and model.tails.shared
         if (gains.max() if shared else gains.sum()) > _MANY_OUTLIERS:
             top = int(gains.argmax())
-            where = "" if shared else f" in the shock of {model.panel.names[top]}"
+            where = "" if shared else f" in the shock of {model.covariance.shock_names[top]}"
             self.caveats.append("The scenario is often met by an outlier.")
             warn(
                 f"The scenario is often met by an outlier: {shares[1, top]:.0%} of its paths have "

@@ -29,3 +29,6 @@ GIANNONE_LENZA_PRIMICERI = (
 CARRIERO_CLARK_MARCELLINO_COMMON = (
     "Carriero, Clark and Marcellino (2016), Common drifting volatility in large Bayesian VARs"
 )
+KASTNER_HUBER = (
+    "Kastner and Huber (2020), Sparse Bayesian vector autoregressions in huge dimensions"
+)

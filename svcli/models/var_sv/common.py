@@ -113,7 +113,7 @@ class CommonVolatilityVar(WishartVar):
         return {"volatility_level": accepted / _LEVEL_STEPS}
 
     def parameters(self) -> dict[str, View]:
-        """The covariance is that of a date whose log-variance is at its mean."""
+        """The covariance is that of a date whose log-variance is at its average."""
         views = super().parameters()
         plain = views["covariance"]
 

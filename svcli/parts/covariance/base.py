@@ -21,6 +21,7 @@ class Covariance(ABC):
 
     def __init__(self, panel: Panel, volatility: Volatility[Any], tails: FatTails | None) -> None:
         self.panel, self.volatility, self.tails = panel, volatility, tails
+        self.shock_names = panel.names
 
     # One state
 
@@ -58,6 +59,14 @@ class Covariance(ABC):
     @abstractmethod
     def future_mixing(self, draws: Draws, horizon: int, rng: Generator) -> tuple[Array, Array]:
         """Simulated past the sample, (D, H|1, n, m); and each variance's floor, (D, H|1, m)."""
+
+    @abstractmethod
+    def drawn_shocks(self, draws: Draws, residuals: Array) -> Array:
+        """Those behind `residuals` (D, T, n), as (D, T, m)."""
+
+    @abstractmethod
+    def drawn_floors(self, draws: Draws) -> Array:
+        """Of their variances, (D, T|1, m)."""
 
     def shock_paths(self) -> dict[str, View]:
         """What `vol --what` shows of the shocks."""

@@ -41,6 +41,15 @@ class SquareCovariance(Covariance):
         unmixing = self.future_unmixing(draws, horizon, rng)
         return np.linalg.inv(unmixing), self.least_variances(unmixing)
 
+    def drawn_shocks(self, draws: Draws, residuals: Array) -> Array:
+        impact = self.unmixing(draws)
+        if impact.shape[1] == 1:
+            return np.asarray(residuals @ impact[:, 0].swapaxes(1, 2))
+        return np.asarray(impact @ residuals[..., None])[..., 0]
+
+    def drawn_floors(self, draws: Draws) -> Array:
+        return self.least_variances(self.unmixing(draws))
+
     def shock_paths(self) -> dict[str, View]:
         units = self.panel.scale if self.shocks_have_units else 1.0
 

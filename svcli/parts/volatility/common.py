@@ -70,14 +70,14 @@ class CommonVolatility(Ar1Volatility):
         return np.repeat(super().forward(draws, horizon, rng), self.members, axis=2)
 
     def drawn_levels(self, draws: Draws) -> Array:
-        """The path's mean, (D, 1, 1)."""
-        return draws["volatility_level"][:, None] if self.level_variance else np.zeros((1, 1, 1))
+        """The path's average over the dates, (D, 1, 1)."""
+        return np.asarray(draws["log_variance"].mean(axis=1, keepdims=True))
 
     def parameters(self) -> dict[str, View]:
         return {key: stored_view(key, _LABELS) for key in ("persistence", "volatility_variance")}
 
     def paths(self) -> dict[str, View]:
-        """The factor on all sds, which is one where the log-variance is at its mean."""
+        """The factor on all sds, which is one where the log-variance is at its average."""
 
         def read(draws: Draws) -> Array:
             return np.asarray(np.exp(0.5 * (draws["log_variance"] - self.drawn_levels(draws))))

@@ -1,0 +1,1 @@
+"""The VAR whose residuals have a few common factors, each with a volatility of its own."""
