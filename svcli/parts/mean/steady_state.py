@@ -98,8 +98,8 @@ class SteadyStateMean(DeviationMean):
         return np.asarray(np.einsum("djk,jkt->dtj", draws["steady_state"], self._terms(rows)))
 
     def _deterministic(self, draws: Draws, rows: slice) -> Array:
-        varies = bool(self.panel.exogenous_names)
-        return super()._deterministic(draws, rows if varies else slice(rows.start - 1, rows.start))
+        one = slice(self.panel.lags, self.panel.lags + 1)
+        return super()._deterministic(draws, rows if self.panel.exogenous_names else one)
 
     def parameters(self) -> dict[str, View]:
         def read(draws: Draws) -> Array:
