@@ -10,7 +10,7 @@ from numpy.random import Generator
 from scipy import special, stats
 
 from replications.cky import SPEC, TRIANGULAR
-from replications.cky_forecasts import HORIZONS, PAPER, SERIES
+from replications.cky_forecasts import HORIZONS, SERIES
 from replications.workshop import Workshop
 from svcli.arrays import Array
 from svcli.errors import RunError
@@ -23,8 +23,8 @@ from svcli.runs.backtests.scoring import Scorer
 from svcli.runs.chain import Chain, advance
 from svcli.runs.plan import Plan
 
-_EVERY, _PATHS, _PLAN = 13, 51, Plan.fixed(150, 60)
-_TRIANGULAR = (2.071, -0.005, 2.210, 0.222)  # CS-VAR-SV-1, one month ahead
+_EVERY, _PATHS, _PLAN = 72, 51, Plan.fixed(150, 50)
+_TRIANGULAR_SCORES = (2.071, -0.005, 2.210, 0.222)  # CS-VAR-SV-1, one month ahead
 _DRAW, _DRAW_PATHS = ar1.Ar1Volatility.draw, ar1.draw_mixture_paths
 
 
@@ -82,12 +82,9 @@ def _row(label: str, scores: Any) -> dict[str, Any]:
 
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
     ours, theirs = _average(workshop)
-    for at, horizon in enumerate(HORIZONS):
-        yield _row(f"`oi-var-sv`, h = {horizon}: paper", PAPER["log score"][:, at])
-        yield _row("ours, scored by their rule", theirs[at])
-        yield _row("ours", ours[at])
-    yield _row("`cs-var-sv`, h = 1: paper", _TRIANGULAR)
+    for horizon, gaps in zip(HORIZONS, theirs - ours, strict=True):
+        yield _row(f"`oi-var-sv`, h = {horizon}: their rule less ours", gaps)
+    yield _row("`cs-var-sv`, h = 1: paper", _TRIANGULAR_SCORES)
     with patch.object(ar1.Ar1Volatility, "draw", _draw_about_zero):
         copied = _average(workshop, *TRIANGULAR)[1, 0]
-    yield _row("ours, with their rule and paths about zero", copied)
-    yield _row("ours", _average(workshop, *TRIANGULAR)[0, 0])
+    yield _row("`cs-var-sv`, h = 1: ours, with paths about zero", copied)

@@ -1,9 +1,10 @@
 """Chan, Koop and Yu (2024), Table 5; and both models under their settings and our defaults."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -31,28 +32,38 @@ PAPER = {
         (4.821, 4.448, 4.249), (0.294, -6.956, -13.466),
     ]),
 }  # fmt: skip
-_BATCH = 12  # origins; a warm start ties an origin's error to the one before
 _DEFAULTS = ("data.standardize=true", "priors=")
 
 
-def _run(
-    workshop: Workshop, name: str, draws: int, every: int, *overrides: str, seed: int = 1
-) -> Backtest:
-    sampler = f"sampler={{chains: 1, warmup: 400, draws: {draws}, thin: 1, seed: {seed}}}"
+class Length(NamedTuple):
+    warmup: int
+    draws: int
+    seed: int
+    every: int  # months between origins
+    horizons: tuple[int, ...] = HORIZONS
+
+
+_MAIN, _RESEEDED = Length(400, 200, 1, 1), Length(400, 200, 2, 5)
+_SIDE = Length(200, 50, 2, 15, (1,))
+
+
+def _run(workshop: Workshop, name: str, length: Length, *overrides: str) -> Backtest:
+    warmup, draws, seed, every, horizons = length
+    sampler = f"sampler={{chains: 1, warmup: {warmup}, draws: {draws}, thin: 1, seed: {seed}}}"
     model = workshop.model(SPEC, sampler, *overrides)
-    schedule = Schedule.between(model.sample, FIRST_ORIGIN, LAST_ORIGIN, HORIZONS)
+    schedule = Schedule.between(model.sample, FIRST_ORIGIN, LAST_ORIGIN, horizons)
+    schedule = replace(schedule, every=every, segment=100, rewarm=25)
     path = workshop.folder / f"cky-forecasts-{name}.h5"
-    backtest(
-        model, replace(schedule, every=every, segment=100, rewarm=25), path, workshop.execution
-    )
+    backtest(model, schedule, path, workshop.execution)
     return Backtest.read(path)
 
 
-def _standard_error(values: Array) -> Array:
-    """Of the mean over the last axis, from batches of origins. NaN is left out."""
-    centred = np.nan_to_num(values - np.nanmean(values, axis=-1, keepdims=True))
-    sums = np.add.reduceat(centred, np.arange(0, values.shape[-1], _BATCH), axis=-1)
-    return np.asarray(np.linalg.norm(sums, axis=-1) / np.isfinite(values).sum(axis=-1))
+def _losses(runs: Sequence[Backtest]) -> tuple[Array, Array]:
+    """Squared errors and log scores at the shared origins, (run, series, horizon, origin)."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The files have different origins")
+        cells = Comparison(runs, Selection(SERIES, period=SCORED)).cells
+    return (cells["forecast"] - cells["actual"]) ** 2, cells["log_score"]
 
 
 def _draw(ours: dict[str, Array], panels: Sequence[Axes]) -> None:
@@ -67,41 +78,39 @@ def _draw(ours: dict[str, Array], panels: Sequence[Axes]) -> None:
                 panel.set_xlim(0, 1.2 * ours[measure][i].max())
 
 
-def table_5(runs: Sequence[Backtest]) -> Iterator[dict[str, Any]]:
-    """Two runs that differ by their seed are pooled, and half their gap is the pool's error."""
-    cells = Comparison(runs, Selection(SERIES, period=SCORED)).cells
-    errors, logs = cells["forecast"] - cells["actual"], cells["log_score"]
-    rmsfe = np.sqrt(np.nanmean(errors.mean(axis=0) ** 2, axis=-1))
+def table_5(main: Backtest, reseeded: Backtest) -> Iterator[dict[str, Any]]:
+    """The gaps between two seeds at some origins give the Monte Carlo error of a mean over all."""
+    (squares,), (logs,) = _losses([main])
+    rmsfe, scores = np.sqrt(np.nanmean(squares, axis=-1)), np.nanmean(logs, axis=-1)
+    pairs, count = _losses([main, reseeded]), np.isfinite(logs).sum(axis=-1)
+    square_error, score_error = (
+        np.sqrt(np.nanmean(np.subtract(*pair) ** 2, axis=-1) / (2 * count)) for pair in pairs
+    )
     with np.errstate(invalid="ignore"):
-        scores = np.nanmean(np.logaddexp(*logs), axis=-1) - np.log(2)
-    rmsfe_error = _standard_error(np.subtract(*errors**2) / 2) / (2 * rmsfe)
-    score_error = _standard_error(np.subtract(*logs) / 2)
-    gain = scores - np.nanmean(logs, axis=(0, -1))
+        gain = np.nanmean(np.logaddexp(*pairs[1]) - np.log(2) - pairs[1].mean(axis=0), axis=-1)
     save_picture("cky", partial(_draw, {"RMSFE": rmsfe, "log score": scores}), 2, 4, height=1.3)
     for cell in np.ndindex(rmsfe.shape):
         yield {
             "series": SERIES[cell[0]],
             "horizon": HORIZONS[cell[1]],
             "RMSFE, paper": PAPER["RMSFE"][cell],
-            "RMSFE, ours": f"{rmsfe[cell]:.4g} ± {rmsfe_error[cell] / rmsfe[cell]:.2%}",
+            "RMSFE, ours": f"{rmsfe[cell]:.4g} ± {square_error[cell] / rmsfe[cell] ** 2 / 2:.2%}",
             "log score, paper": f"{PAPER['log score'][cell]:.3f}",
             "log score, ours": f"{scores[cell]:.3f} ± {score_error[cell]:.3f}",
-            "gain from doubling": f"{gain[cell]:.3f}",
+            "gain from twice the draws": f"{gain[cell]:.3f}",
         }
 
 
 def side_by_side(runs: dict[str, Backtest]) -> Iterator[dict[str, Any]]:
-    """Log scores one month ahead, and the joint one's gap to the first run's at each horizon."""
+    """Log scores one month ahead, and the joint one's gap to the first run's."""
     comparison = Comparison(list(runs.values()), Selection())
-    logs = comparison.cells["log_score"]
+    logs = comparison.cells["log_score"][:, :, 0]
     for label, own in zip(runs, logs, strict=True):
-        row = {"model and settings": label}
+        row, gaps = {"model and settings": label}, own[-1] - logs[0, -1]
         for name in (*SERIES, "joint"):
-            row[name] = f"{np.nanmean(own[comparison.names.index(name), 0]):.2f}"
-        for horizon, gaps in zip(HORIZONS, own[-1] - logs[0, -1], strict=True):
-            gap = f"{np.nanmean(gaps):+.2f} ± {_standard_error(gaps):.2f}"
-            row[f"joint gap, h = {horizon}"] = gap if np.nanmax(np.abs(gaps)) else ""
-        yield row
+            row[name] = f"{own[comparison.names.index(name)].mean():.2f}"
+        gap = f"{gaps.mean():+.1f} ± {gaps.std(ddof=1) / len(gaps) ** 0.5:.1f}"
+        yield row | {"joint, less the first row's": gap if gaps.any() else ""}
 
 
 def variants(workshop: Workshop) -> dict[str, tuple[str, ...]]:
@@ -128,10 +137,8 @@ def variants(workshop: Workshop) -> dict[str, tuple[str, ...]]:
 
 
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
-    yield from table_5([_run(workshop, f"seed-{seed}", 200, 1, seed=seed) for seed in (1, 2)])
+    yield from table_5(_run(workshop, "seed-1", _MAIN), _run(workshop, "seed-2", _RESEEDED))
+    named = variants(workshop).items()
     yield from side_by_side(
-        {
-            label: _run(workshop, name, 100, 10, *overrides, seed=2)
-            for label, (name, *overrides) in variants(workshop).items()
-        }
+        {label: _run(workshop, name, _SIDE, *overrides) for label, (name, *overrides) in named}
     )
