@@ -73,6 +73,7 @@ def _draw(ours: dict[str, Array], panels: Sequence[Axes]) -> None:
             panel = panels[row * len(SERIES) + i]
             figures = {"paper": PAPER[measure][i], "ours": ours[measure][i]}
             beside(panel, f"{name}, {measure}", labels, figures)
+            panel.title.set_size(8)
             panel.locator_params("x", nbins=3)
             if measure == "RMSFE":
                 panel.set_xlim(0, 1.2 * ours[measure][i].max())
