@@ -77,6 +77,8 @@ def test_the_plot_has_horizons_across_and_a_curve_for_each_date(run):
     assert [axes.get_title("left") for axes in panels[1:3]] == ["a, horizon 3", "b, horizon 1"]
     drawn = table.query("response == 'b' and horizon == 1 and date == '2010Q1'")
     np.testing.assert_array_equal(panels[2].lines[1].get_xydata(), drawn[["value", "density"]])
+    zero = api.plot(run.irf(horizons=0, density=True, shock="b", response="a")).axes[0]
+    assert list(zero.get_xticks()) == [0] and zero.get_xlim() == (-1, 1)
 
 
 @pytest.mark.parametrize(

@@ -77,6 +77,9 @@ def response_density_grid(
             _draw_density(
                 axes, numbers(part, "value"), numbers(part, "density"), lines.index(label)
             )
+        if rows["density"].isna().all() and (constants := _known(rows, "value")).size:
+            room = np.abs(constants).max() or 1.0
+            axes.set(xticks=constants, xlim=(constants.min() - room, constants.max() + room))
         limits = axes.get_xlim()
         axes.axvline(0, color=MUTED, linewidth=0.7, linestyle=":")
         axes.set_xlim(limits)
