@@ -21,6 +21,7 @@ _DATENUMS = range(600_000, 900_000)
 _EAST_ASIAN = re.compile(r"(\d{4}) ?[\u5e74\ub144](?: ?(\d\d?) ?[\u6708\uc6d4](?: ?(\d\d?)\D)?)?")
 _TOKEN = re.compile(r"(\d+)(?:(?:st|nd|rd|th)\b)?|([a-z]+)")
 _FIGURES = re.compile(r"[0-9/-]+")
+_SCIENTIFIC = re.compile(r"[0-9]\.[0-9]{5,}[eE]\+0*[35]")
 _NUMERAL = re.compile(r"[0-9.,+-]*")
 _NO_DATE = re.compile(r"\D*|-[0-9.]+|[0-9]{0,3}(\.([0-9]{1,3}|[0-9]{5,}))?")  # most cells, at once
 _DATE_TEXT = re.compile(r"[0-9a-z][0-9a-z ,./:_'-]{2,40}")
@@ -132,8 +133,13 @@ def _year_dot_month(text: str) -> Stamp | None:
     return _stamp(found[1], int(found[2].ljust(2, "0")), "monthly") if found else None
 
 
+def _positional(text: str) -> str:
+    """MATLAB's `save -ascii` and NumPy's `savetxt` write 1960.25 as 1.9602500e+03."""
+    return str(float(text)) if _SCIENTIFIC.fullmatch(text) else text
+
+
 def _decimal_year(text: str) -> Stamp | None:
-    found = re.fullmatch(r"(\d{4})(?:[.,](\d+))?", unmarked(text))
+    found = re.fullmatch(r"(\d{4})(?:[.,](\d+))?", _positional(unmarked(text)))
     if not found:
         return None
     months = int(float(f"0.{found[2] or 0}") * 12 + 0.05)  # 1960.08 is a rounded February
@@ -146,7 +152,7 @@ def _excel(text: str) -> Stamp | None:
 
 
 def _matlab(text: str) -> Stamp | None:
-    found = re.fullmatch(r"(\d{6})([.,]\d+)?", text.strip())
+    found = re.fullmatch(r"(\d{6})([.,]\d+)?", _positional(text.strip()))
     if not found or int(found[1]) not in _DATENUMS:
         return None
     return Stamp(date.fromordinal(int(found[1]) - _DATENUM_OFFSET), "daily")

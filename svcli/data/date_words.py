@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+HALF_YEARS = "its dates are half-years, which no model takes. Make annual data of them."
 _MONTH_NAMES = (
     "january janvier januar januari janeiro enero gennaio janner",
     "february fevrier februar februari fevereiro febrero febbraio",
@@ -28,20 +30,28 @@ _ORDINALS = (
 _COUNTS = {word: count for count, words in enumerate(_ORDINALS, 1) for word in words.split()}
 _QUARTER = re.compile(
     r"q|qu|qt|qrt|qtr|quarter|quartal|t|tr|trim|trimestre|k|kv|kvartal|kwartaal|vj"
+    r"|kw|kwarta\u0142|ceyrek|vierteljahr|ctvrtleti|negyedev|neljannes"
 )
 _MONTH = re.compile(r"m|mm|month|mes|mese|mois|monat|maand")
+_EAST_ASIAN_MONTH = re.compile(r"(0?[1-9]|1[0-2]) ?[\u6708\uc6d4]")
+_EAST_ASIAN_QUARTER = re.compile(
+    r"\u7b2c?([1-4]) ?(?:\u5b63\u5ea6|\u56db\u534a\u671f|\ubd84\uae30)"
+)
+_NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
+_INITIALS = ("JFMAMJJASOND", "EFMAMJJASOND", "GFMAMGLASOND")
 _ORDINAL_SUFFIX = re.compile(r"(?<=\d)(st|nd|rd|th|er|eme|e|o)\b")
 _CLOCK = re.compile(r"[t ]\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d:?\d\d)?$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 _ACCENT = re.compile("[\u0300-\u036f]")
-_FORECAST = r"f|forecasts?|proj(?:\.|ected|ections?)?"
+_FORECAST = r"f|forecasts?|proj(?:\.|ected|ections?)?|prognose|pr[e\u00e9]visione?"
 _STATUS = r"[bpre]|pr|rp|(?:prov|prel|prelim|rev|est)\.?|provisional|preliminary|revised|flash"
-_STATUS += rf"|estimated?|{_FORECAST}"
+_STATUS += rf"|estimated?|sch\u00e4tzung|vorl\u00e4ufig|provisoire|{_FORECAST}"
 _SIGN = "[*#\u2020\u2021\u00b9\u00b2\u00b3\u2070-\u207e\u1d56\u02b3\u1d49]"
 _BRACKETED = rf"[(\[] ?(?:{_STATUS}|[a-hj-z]|(?:note )?\d\d?|\*+) ?[)\]]"
 _MARKS = re.compile(
     rf"^(?:{_BRACKETED}|\*+|[pr] )\s*"
-    rf"|(?:\s?(?:{_SIGN}|{_BRACKETED})|(?:\s|(?<=\d))(?:{_STATUS})\)?|\s\d[)/])+$",
+    rf"|(?:\s?(?:{_SIGN}|{_BRACKETED})|(?:\s|(?<=\d))(?:{_STATUS})\)?|\s\d[)/]"
+    r"|(?<=\d{4})[\u5e74\ub144])+$",  # the East Asian signs for a year
     re.IGNORECASE,
 )
 _MARKED_FORECAST = re.compile(rf"(?<![a-z])({_FORECAST})[)\]*]*$", re.IGNORECASE)
@@ -106,6 +116,9 @@ def part_of_year(text: str) -> Part | None:
     """Q1, 1st quarter, I, Jan-Mar, M01 or January. A bare number could count anything."""
     if len(text) > 30 or not _LETTER.search(text):
         return None
+    for frequency, sign in (("monthly", _EAST_ASIAN_MONTH), ("quarterly", _EAST_ASIAN_QUARTER)):
+        if found := sign.fullmatch(unmarked(text)):
+            return Part(frequency, int(found[1]))
     if not re.fullmatch(r"[\w .:/()\u00b0-]+", bare := plain(text)):
         return None
     match re.findall(r"\d+|[^\W\d_]+", _ORDINAL_SUFFIX.sub("", bare)):
@@ -123,6 +136,20 @@ def part_of_year(text: str) -> Part | None:
             if _MONTH.fullmatch(first) and 1 <= count <= 12:  # but 3M is a maturity
                 return Part("monthly", count)
     return None
+
+
+def months_in_turn(cells: Sequence[str]) -> dict[int, Part]:
+    """By position, months that only their neighbours show to be months: I to XII, or J, F, M."""
+    signs = {at: sign for at, cell in enumerate(cells) if 0 < len(sign := unmarked(cell)) <= 4}
+    numbers = {at: _NUMERALS.index(sign) + 1 for at, sign in signs.items() if sign in _NUMERALS}
+    if len(set(numbers.values())) > 5:
+        return {at: Part("monthly", number) for at, number in numbers.items()}
+    letters = {at: sign for at, sign in signs.items() if len(sign) == 1 and sign.isalpha()}
+    for year in _INITIALS if len(letters) > 5 else ():
+        start = (year * (len(letters) // 12 + 2)).find("".join(letters.values()).upper())
+        if start >= 0:
+            return {at: Part("monthly", n % 12 + 1) for n, at in enumerate(letters, start)}
+    return {}
 
 
 def split_year(text: str) -> tuple[str, str]:

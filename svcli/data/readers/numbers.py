@@ -18,6 +18,7 @@ _SIGNS |= {code: chr(code - 0xFEE0) for code in range(0xFF0B, 0xFF1A)}  # full-w
 _GROUPING = " \u00a0\u202f\u2009'\u2019"
 _FLAG = re.compile(r"\s(\(?[bcdefprsu]{1,3}\)?|(?<=: )[a-z@]{1,3})$")  # Eurostat's 1.2 p and : m
 _PLAIN = re.compile(r"-?[0-9.,]+")
+_SPACED_SIGN = re.compile(r"^([+-])\s+")  # as German offices print it
 _UNCLEAR = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
@@ -39,6 +40,7 @@ def _bare(cell: str) -> str:
     if _PLAIN.fullmatch(cell):
         return cell
     text = _FLAG.sub("", cell).translate(_SIGNS).strip().removeprefix("'")
+    text = _SPACED_SIGN.sub(r"\1", text)
     negative = re.fullmatch(r"\((.+)\)|(.+)-", text)
     return f"-{negative[1] or negative[2]}" if negative else text
 

@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Sequence
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -26,7 +26,7 @@ from svcli.spec.data import Source
 
 _ABOUT = re.compile(
     r"contents?|^(toc|index|cover|about|info|notes?|read ?me|inhalt\w*|sommaire|[ií]ndice)$"
-    r"|metadata"
+    r"|metadata|(revision|version) history|change ?log"
 )
 
 
@@ -119,12 +119,15 @@ def _table(grid: Grid, blocks: Sequence[Block], source: Source) -> tuple[Table, 
     table, doubts = tabulate(blocks[first], source, grid.usual_decimal)
     unread = []
     for at in others:
-        with suppress(InputError):  # reported if this table is asked for
-            if blocks[at].beside:
+        if blocks[at].beside:
+            try:
                 other, more = tabulate(blocks[at], source, grid.usual_decimal)
-                if joined := _joined(table, other):
-                    table, doubts = joined, [*doubts, *more]
-                    continue
+            except InputError as error:
+                doubts.append(f"table {_menu(blocks, [at])} was left out: {error}")
+                continue
+            if joined := _joined(table, other):
+                table, doubts = joined, [*doubts, *more]
+                continue
         unread.append(at)
     if unread:
         doubts.append(

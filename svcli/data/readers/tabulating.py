@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from svcli.data.date_parsing import MONTHS_IN, Stamp, first_day, looks_like_date, read_dates
-from svcli.data.date_words import is_half_year, is_marked_forecast, part_of_year
+from svcli.data.date_words import HALF_YEARS, is_half_year, is_marked_forecast, part_of_year
 from svcli.data.dates import FREQUENCIES, format_date, format_dates, to_periods
 from svcli.data.readers.grid import Block, Column, check_cells
 from svcli.data.readers.layouts import headers
-from svcli.data.readers.layouts.calendars import unfolded
+from svcli.data.readers.layouts.calendars import rows_run_on, unfolded
 from svcli.data.readers.layouts.labels import choose, series_names
 from svcli.data.readers.numbers import is_dash, is_missing, is_number
 from svcli.data.readers.values import is_numeric, read_values
@@ -60,9 +60,7 @@ def dated_rows(block: Block, source: Source) -> tuple[str, dict[int, date]]:
     """The frequency to read, which is the finest unless one is asked for, and its rows."""
     rows = [at for at, text in enumerate(block.dates) if not is_half_year(text)]
     if not rows:
-        raise InputError(
-            "its dates are half-years, which no model takes. Make annual data of them."
-        )
+        raise InputError(HALF_YEARS)
     stamps = _adopted(read_dates([block.dates[at] for at in rows], source.date_format))
     written = {stamp.frequency for stamp in stamps}
     frequency = next(name for name in (source.frequency, *FREQUENCIES) if name and name in written)
@@ -249,6 +247,14 @@ def tabulate(whole: Block, source: Source, usual_decimal: str | None) -> tuple[T
     hint = ""
     if numeric and (asked or evident):
         block, days, hint = _long(whole, rows, numeric, labels, source)
+        years = [str(day.year) for day in days]
+        if frequency == "annual" and not asked and rows_run_on(block.columns, years):
+            doubt = (
+                f"'{block.columns[0].name}' to '{block.columns[-1].name}' were read as annual "
+                "series. Give the source `layout: long` to confirm it. If they are months or "
+                "quarters, write them like M01 or Q1."
+            )
+            whole = replace(whole, doubts=(*whole.doubts, doubt))
     else:
         skipped |= {c.name: _why_skipped(c, whole) for c in labels if not _repeats_dates(c, days)}
         block = replace(block, columns=numeric)

@@ -1,6 +1,7 @@
 """Columns of cells to series of numbers: which are numeric, what is missing, what is doubtful."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import groupby, islice
 
@@ -43,6 +44,7 @@ _PLACEHOLDERS = np.array(
     ]
 )
 _FAR = 3  # times the largest ordinary step
+_FEWEST_LEVELS = 6  # of a series that is no dummy, and no rate of tax
 
 
 def is_numeric(column: Column, source: Source, rows_a_date: int = 1) -> bool:
@@ -84,13 +86,26 @@ def _declared_dash(notes: Sequence[str]) -> str | None:
     return found[0] if len(found) == 1 else None
 
 
-def _mark_at_an_end(cells: Sequence[str], values: Array, unread: Sequence[int]) -> str | None:
-    """The one word that fills a column before its series starts, or after it has ended."""
+def _marks_at_the_ends(cells: Sequence[str], values: Array, unread: Sequence[int]) -> list[str]:
+    """The word that fills a column before its series starts, and the one after it has ended."""
     marks = {cells[at] for at in unread}
     seen = np.flatnonzero(~np.isnan(values))
-    if len(marks) > 1 or not len(seen) or any(map(str.isdigit, mark := marks.pop())):
-        return None
-    return mark if sum(not seen[0] < at < seen[-1] for at in unread) > 1 else None
+    if len(marks) > 2 or not len(seen) or any(map(str.isdigit, "".join(marks))):
+        return []
+    outside = Counter(cells[at] for at in unread if not seen[0] < at < seen[-1])
+    return sorted(marks) if all(outside[mark] > 1 for mark in marks) else []
+
+
+def _is_padded(values: Array) -> bool:
+    """Whether zeros stand before or after a series that never comes near zero."""
+    values = values[~np.isnan(values)]
+    if not len(values) or (values[:2].any() and values[-2:].any()):
+        return False
+    series = np.trim_zeros(values)
+    if len(np.unique(series)) < _FEWEST_LEVELS or series.min() <= 0:
+        return False
+    edges = series[[0, -1]][values[[0, -1]] == 0]
+    return bool(edges.max() / _FAR > np.abs(np.diff(series)).max())
 
 
 def placeholders(values: Array) -> list[int]:
@@ -150,18 +165,25 @@ class _Reader:
 
     def read(self, column: Column, decimal: str) -> Array:
         values, unread = read_numbers(column.cells, decimal, self.missing)
-        if unread and (mark := _mark_at_an_end(column.cells, values, unread)):
+        marks = _marks_at_the_ends(column.cells, values, unread) if unread else []
+        for mark in marks:
             self._doubt(
                 column,
                 f"'{mark[:40]}' was read as a missing value. List it in the source's `missing` to "
                 "confirm it.",
             )
-        elif unread:
+        if unread and not marks:
             at = unread[0]
             where = ", ".join(filter(None, [format_date(self.dates[at]), self.block.places[at]]))
             self.faults[column.name] = (
                 f"'{column.name}' has '{column.cells[at][:40]}' in {where}, which is not a number "
                 "like the others. Correct it, or list it in the source's `missing`."
+            )
+        if _is_padded(values[self.order]):
+            self._doubt(
+                column,
+                "the zeros at one end are far from the other figures, and were read as numbers. "
+                "If they stand for no value, give the source `missing: 0`.",
             )
         self._read_dashes(column, values)
         first = {values[at]: at for at in self.order[placeholders(values[self.order])][::-1]}

@@ -165,6 +165,56 @@ READ = {
     "a second column of values in a long file": (
         "id,date,value,se|a,2000,1,.1|a,2001,2,.2|b,2000,3,.3|b,2001,4,.4",
         "2000", {"a": [1, 2], "b": [3, 4]}, "'se' .not the `value_column`"),
+    "own dates as serial numbers": (
+        "date,a,,b|2000Q1,1,36799,5|2000Q2,2,36891,6|2000Q3,3,36981,7",
+        "2000Q1", STAGGERED, "take their dates from it"),
+    "own dates as decimal years": (
+        "time,a,tb,b|2000,1,2000.5,5|2000.25,2,2000.75,6|2000.5,3,2001,7",
+        "2000Q1", STAGGERED, "'tb' take their dates from it"),
+    "a series that could be serial numbers": (
+        "date,a,b|2000Q1,36540,1|2000Q2,36690,2|2000Q3,36750,3",
+        "2000Q1", {"a": [36540, 36690, 36750], "b": [1, 2, 3]}),
+    "own years under another label": (
+        "year,a,year_b,b|2000,1,2002,5|2001,2,2003,6|2002,3,2004,7",
+        "2000", STAGGERED, "'year_b' take their dates from it"),
+    "own dates with a fault": (
+        "date,a,date,b|2000,1,2000,5|2001,2,2001,6|2002,3,2003,7",
+        "2000", THREE, "table 2 .b. was left out: the dates skip 2002"),
+    "own dates across": (
+        "Date,2000Q1,2000Q2,2000Q3|a,1,2,3|Date,2000Q3,2000Q4,2001Q1|b,5,6,7",
+        "2000Q1", THREE, "`table`"),
+    "tickers above own dates": (
+        "a,,b,|2000Q1,1,2000Q3,5|2000Q2,2,2000Q4,6|2000Q3,3,2001Q1,7",
+        "2000Q1", STAGGERED, "take their dates from it"),
+    "own dates above weights": (
+        "Date,a,Date,b|Weight,60,Weight,40|2000Q1,1,2000Q3,5|2000Q2,2,2000Q4,6|2000Q3,3,2001Q1,7",
+        "2000Q1", STAGGERED),
+    "a labelled row before the first date": (
+        "date,a|Latest,4|2002,3|2001,2|2000,1", "2000", THREE, "line 2 .*'Latest' is not a date"),
+    "a labelled row after the last date": (
+        "date,a|Sep 2000,1|Oct 2000,2|Nov 2000,3|Dce 2000,4", "2000-09", THREE, "'Dce 2000'"),
+    "a footer of the year to date": (
+        "date,a|Jul 2000,1|Aug 2000,2|Sep 2000,3|Jan-Sep 2000,9", "2000-07", THREE),
+    "years above months in numerals": (
+        ",2000,,,,,2001|,VIII,IX,X,XI,XII,I|a,1,2,3,4,5,6", "2000-08", SIX),
+    "years above initials": (",2000,,,2001,,|,O,N,D,J,F,M|a,1,2,3,4,5,6", "2000-10", SIX),
+    "years above Japanese months": (
+        ",2000\u5e74,,2001\u5e74|,11\u6708,12\u6708,1\u6708|a,1,2,3", "2000-11", THREE),
+    "years above Polish quarters": (",2000,,2001|,III kw.,IV kw.,I kw.|a,1,2,3", "2000Q3", THREE),
+    "month columns in numerals": (
+        "Rok,I,II,III,IV,V,VI,VII,VIII,IX,X,XI,XII|2000,1,2,3,4,5,6,7,8,9,10,11,12"
+        "|2001,13,14,15,16,17,18,19,20,21,22,23,24", "2000-01", {"value": list(range(1, 25))},
+        "`layout: wide` if they are annual"),
+    "Japanese months beside years": (
+        "year,,a|2000\u5e74,11\u6708,1|2000\u5e74,12\u6708,2|2001\u5e74,1\u6708,3",
+        "2000-11", THREE),
+    "quarters by their last days": (
+        "Year,31 March,30 June,30 September,31 December|2000,1,2,3,4|2001,5,6,7,8",
+        "2000Q1", EIGHT),
+    "half-year columns": (
+        "Year,H1,H2|2000,1,2|2001,3,4", "2000", {"H1": [1, 3], "H2": [2, 4]}, "half-years"),
+    "signs set off from their figures": (
+        "Jahr;a|2000;+ 1,5|2001;\u2013 2,5|2002;-  3", "2000", {"a": [1.5, -2.5, -3]}),
 }  # fmt: skip
 
 
@@ -186,6 +236,9 @@ def test_a_layout_is_read(lines, kind):
         ("2019-11", "2019 Nov [r]|2019 Dec 1/|p 2020 Jan"),
         ("1990-01", "726834|726865|726893"),
         ("1990Q1", "726834.5|726924.5|727015.5"),
+        ("1990-01", "7.2683400e+05|7.2686500e+05|7.2689300e+05"),
+        ("1990Q1", "1.9900000e+03|1.9902500e+03|1.9905000e+03"),
+        ("2019", "2019|2020 vorl\u00e4ufig|2021 (Sch\u00e4tzung)"),
         ("2012-12-31", "2012d366|2013d1|2013d2"),
         ("2020Q4", "4th quarter 2020|1. Quartal 2021|2021K2"),
         ("2020Q1", "Jan-Mar 2020|Apr-Jun 2020|Jul-Sep 2020"),
@@ -217,6 +270,8 @@ def test_ways_to_write_dates(lines, first, dates):
         (f"Year,{FISCAL}|2000,1,2,3,4|2001,5,6,7,8", "as in a fiscal year"),
         (",2000,,2001,|Q4,Q1,Q2,Q3,Q4|0,1,2,3,4", "cannot be matched"),
         ("date,a|2000-S1,1|2000-S2,2|2001-S1,3", "half-years"),
+        (",2000,,2001,|,H1,H2,H1,H2|a,5,6,7,8", "half-years"),
+        (",2000,,,,2001,,,|,w,x,y,z,w,x,y,z|a,1,2,3,4,5,6,7,8", "cannot be matched"),
     ],
 )
 def test_what_cannot_be_told_is_refused(lines, text, message):
@@ -235,6 +290,24 @@ def test_the_options_that_messages_name_settle_the_matter(lines):
     assert one.frame["b"].tolist() == [5, 6, 7]
 
 
+def test_parts_of_a_year_in_an_unknown_language_show_in_their_figures(lines):
+    def table(values):
+        rows = (",".join(map(str, [2000 + at, *row])) for at, row in enumerate(values))
+        return "|".join(["year,w,x,y,z", *rows])
+
+    rising = np.arange(32)
+    with pytest.warns(SvcliWarning, match="`layout: calendar`"):
+        lines(table(rising.reshape(8, 4)))
+    assert_holds(
+        lines(table(rising.reshape(8, 4)), layout="calendar"), "2000Q1", {"value": list(rising)}
+    )
+    assert len(lines(table(rising.reshape(4, 8).T)).names) == 4
+    long = "|".join(["year,id,a", *(f"{2000 + n // 4},{'wxyz'[n % 4]},{n}" for n in rising)])
+    with pytest.warns(SvcliWarning, match="'w' to 'z' were read as annual"):
+        lines(long)
+    assert len(lines(long, layout="long").names) == 4
+
+
 def test_a_series_still_answers_to_its_line_number(lines):
     table = lines(READ["line numbers and codes"][0])
     assert table.find("2") == table.find("goods") == ["ZG"]
@@ -250,7 +323,10 @@ def test_a_scenario_has_no_footer_of_spans(tmp_path):
         read_sparse(tmp_path / "path.csv", pd.period_range("2027Q1", "2028Q4", freq="Q"), ["a"])
 
 
-@pytest.mark.parametrize(("title", "starts"), [("Index", [1990, 1991, 1992]), ("A", [1959] * 3)])
+@pytest.mark.parametrize(
+    ("title", "starts"),
+    [("Index", [1990, 1991, 1992]), ("Change log", [1990, 1991, 1992]), ("A", [1959] * 3)],
+)
 def test_a_list_of_contents_is_not_the_data(read, title, starts):
     contents = [["Item", "Start", "End", "Count"]]
     contents += [["Output", date(year, 3, 1), date(2000, 9, 1), 3] for year in starts]
@@ -281,6 +357,22 @@ def test_an_unknown_mark_never_hides_a_series(read):
     assert read(late, missing="n.y.p.").frame["b"].count() == 3
     with pytest.raises(InputError, match=r"'b' has '<0\.1' in 2000.*`missing`"):
         read(late.replace("n.y.p.", "<0.1"))
+
+
+def test_a_series_may_start_and_end_behind_different_marks(read):
+    with pytest.warns(SvcliWarning, match="'(soon|ended)' was read as a missing") as caught:
+        table = read(annual(["soon", "soon", 1, 2, 3, "ended", "ended"]))
+    assert len(caught) == 2
+    assert_holds(table, "2000", {"a": [_, _, 1, 2, 3, _, _]})
+
+
+def test_zeros_that_pad_a_series_earn_a_warning(read):
+    padded = annual([0, 0, *range(50, 56)])
+    with pytest.warns(SvcliWarning, match="`missing: 0`"):
+        assert read(padded).frame["a"].count() == 8
+    assert read(padded, missing=0).frame["a"].count() == 6
+    dummy, rate = [0, 0, 0, 1, 1, 1, 1, 1], [4, 3, 2, 1.5, 1, 0.25, 0, 0]
+    assert_holds(read(annual(dummy, rate)), "2000", {"a": dummy, "b": rate})
 
 
 @pytest.mark.parametrize("dash", ["-", "\u2013", "$ -"])

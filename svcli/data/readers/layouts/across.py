@@ -6,7 +6,16 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from svcli.data.date_parsing import fiscal_year, looks_like_date, read_dates, regular_steps
-from svcli.data.date_words import Part, is_half, is_half_year, part_of_year, unmarked
+from svcli.data.date_words import (
+    HALF_YEARS,
+    Part,
+    is_half,
+    is_half_year,
+    months_in_turn,
+    part_of_year,
+    split_year,
+    unmarked,
+)
 from svcli.data.readers.grid import Block, Column, Grid, Row, cell_at, check_cells
 from svcli.data.readers.layouts.date_columns import HEAD
 from svcli.data.readers.layouts.labels import row_names
@@ -17,6 +26,7 @@ from svcli.errors import InputError
 from svcli.spec.data import Source
 
 _APART = 4  # rows from the years to their quarters, at most
+_OTHER_PARTS = (3, 4, 11, 12)  # columns of a year after its first, with or without a total
 _YEAR = re.compile(r"(1[6-9]|2[01])\d\d")
 
 
@@ -38,7 +48,7 @@ class DateRow:
 def _parts(row: Row) -> dict[int, Part]:
     """The quarters or months of a row, by column. Bare numbers do if they go round."""
     parts = {at: part for at, cell in enumerate(row) if cell and (part := part_of_year(cell))}
-    if parts:
+    if parts := months_in_turn(row) or parts:
         return parts
     counts = {at: int(cell) for at, cell in enumerate(row) if re.fullmatch(r"[01]?\d", cell)}
     most = max(counts.values(), default=0)
@@ -163,18 +173,33 @@ def _labels(header: DateRow, rows: Sequence[Row]) -> list[Column]:
     return labels
 
 
+def _check_years(grid: Grid, header: DateRow, between: Sequence[Row], first: Row) -> None:
+    """Years above parts that were not understood must not pass for annual dates."""
+    dated = header.dated
+    if any(part_of_year(split_year(header.cells[at])[1]) for at in dated[:3]):
+        return
+    if any(sum(map(is_half, row)) > 2 for row in between):
+        raise InputError(HALF_YEARS)
+    named = any(sum(bool(part_of_year(cell)) for cell in row) > 2 for row in between)
+    undated = (
+        sum(not header.cells[at] and is_number(cell_at(first, at)) for at in range(start, stop))
+        for start, stop in pairwise(dated)
+    )
+    spanned = 2 * sum(count in _OTHER_PARTS for count in undated) >= len(dated) - 1
+    if spanned or (named and is_number(header.cells[dated[0]])):
+        raise InputError(
+            f"the quarters or months below the years of {grid.place(header.number)} cannot be "
+            "matched to them. Write each date in one cell, such as 1990Q2, after a column of "
+            "names."
+        )
+
+
 def _block(grid: Grid, header: DateRow, below: Sequence[Row], source: Source) -> Block | None:
     dated, first = header.dated, header.dated[0]
     rows = [row for row in below if has_numbers(row, dated)]
     if not rows:
         return None
-    for row in below[: below.index(rows[0])]:
-        if sum(bool(part_of_year(cell)) for cell in row) > 2 and is_number(header.cells[first]):
-            raise InputError(
-                f"the quarters or months below the years of {grid.place(header.number)} cannot be "
-                "matched to them. Write each date in one cell, such as 1990Q2, after a column of "
-                "names."
-            )
+    _check_years(grid, header, below[: below.index(rows[0])], rows[0])
     check_cells(len(rows) * len(dated))
     columns = [
         Column(names[0] or "unnamed", [cell_at(row, at) for at in dated], names[1:])

@@ -98,10 +98,13 @@ def _block(grid: Grid, run: Run, dates: list[str], side: Side, wide: bool) -> Bl
     ]
     places = [grid.place(at) for at in run.rows]
     above = [cell for at in run.above[-3:] if (cell := cell_at(grid.rows[at], key))]
+    caption = next((cell for cell in reversed(above) if not is_date_label(cell)), "")
+    if wide and caption and not header and len(columns) == 1:  # a ticker above its dates
+        columns = [replace(columns[0], name=caption, aliases=(columns[0].name,))]
     return Block(
         [dates[at] for at in run.rows], places, columns, "" if wide else title, fault=fault,
         heading=" ".join(cell for row in header for cell in row),
-        caption=next((cell for cell in reversed(above) if not is_date_label(cell)), ""),
+        caption=caption,
         summaries=tuple(map(grid.place, run.summaries)),
         skipped=skipped,
         doubts=(*side.doubts, *run.doubts),
@@ -173,7 +176,9 @@ def _labels_rows(grid: Grid, key: list[int], source: Source) -> DateRow | None:
         return None
     below = texts[row.number + 1 :]
     if key[0] in row.dated:
-        return None if any(looks_like_date(text) and is_text(text) for text in below) else row
+        restated = len(row.dated) > 2 and is_number(cell_at(below, 0))  # above each series
+        written = any(looks_like_date(text) and is_text(text) for text in below)
+        return None if written and not restated else row
     label = cell_at(row.cells, key[0])
     if names_an_event(label):
         return row if _has_names(grid, row) or regularity(below, source) < _REGULAR else None

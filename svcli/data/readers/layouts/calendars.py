@@ -4,12 +4,21 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from svcli.data.date_parsing import fiscal_year
-from svcli.data.date_words import Part, is_half, month_number, part_of_year, unmarked
+from svcli.data.date_words import (
+    Part,
+    is_half,
+    month_number,
+    months_in_turn,
+    part_of_year,
+    unmarked,
+)
 from svcli.data.readers.grid import Block, Column
 from svcli.data.readers.layouts.headers import MONTH, QUARTER
 from svcli.data.readers.layouts.summaries import is_summary
-from svcli.data.readers.numbers import is_number
+from svcli.data.readers.numbers import is_number, read_numbers, shown_decimal
 from svcli.data.table import folded
 from svcli.errors import InputError
 from svcli.spec.data import Source
@@ -17,13 +26,18 @@ from svcli.spec.data import Source
 Series = dict[str, dict[Part, Column]]
 
 _PARTS_A_YEAR = {"quarterly": 4, "monthly": 12}
-_COULD_BE_NAMES = re.compile(r"[tkm] ?[1-9]\d?|i+v?", re.IGNORECASE)  # as M1 and M2 are
+_COULD_BE_NAMES = re.compile(r"[tkm] ?[1-9]\d?|[ivx]+", re.IGNORECASE)  # as M1 and M2 are
+_MONTH_END = re.compile(r"^(end( of)?|3[01](st|th)?)\W+|\W+3[01]$", re.IGNORECASE)
+_FEWEST_STEPS = 20  # from which to judge whether rows run on
+_NEARER = 0.65  # than a year before; a random walk's last quarter is at 0.5
 
 
 def _split(name: str) -> tuple[str, Part] | None:
     """A name such as Q1, GDP Q1, gdp_q1 or Q1 GDP, as a series and a part of the year."""
     if part := part_of_year(name):
         return "", part
+    if month := month_number(_MONTH_END.sub("", name)):
+        return "", Part("monthly", month)
     for cut in list(re.finditer(r"[ _.]+", name))[:20]:
         head, tail = name[: cut.start()], name[cut.end() :]
         if part := part_of_year(tail):
@@ -69,6 +83,13 @@ def _named_parts(columns: Sequence[Column], forced: bool) -> Series:
     return {}
 
 
+def _signed_months(columns: Sequence[Column]) -> Series:
+    """Columns called I to XII, or J to D."""
+    months = months_in_turn([column.name for column in columns])
+    whole = len(set(months.values())) == len(months) == _PARTS_A_YEAR["monthly"]
+    return {"": {part: columns[at] for at, part in months.items()}} if whole else {}
+
+
 def _numbered_parts(columns: Sequence[Column]) -> Series:
     """Columns called 1 to 4, or 1 to 12."""
     numbered = {int(c.name): c for c in columns if re.fullmatch(r"\d\d?", c.name)}
@@ -78,9 +99,34 @@ def _numbered_parts(columns: Sequence[Column]) -> Series:
     return {}
 
 
+def _by_position(columns: Sequence[Column]) -> dict[Part, Column]:
+    """Four or twelve columns, whatever they are called."""
+    columns = [c for c in columns if not is_summary(c.name) and any(map(is_number, c.cells))]
+    for frequency, count in _PARTS_A_YEAR.items():
+        if len(columns) == count:
+            return {Part(frequency, number): c for number, c in enumerate(columns, 1)}
+    return {}
+
+
+def rows_run_on(columns: Sequence[Column], years: Sequence[str]) -> bool:
+    """Whether each row takes up where the year before left off, as one series would."""
+    columns = list(_by_position(columns).values())
+    if len(columns) * (len(years) - 1) < _FEWEST_STEPS or len(set(years)) < len(years):
+        return False
+    read = [read_numbers(c.cells, shown_decimal(c.cells) or ".")[0] for c in columns]
+    values = np.column_stack(read)[np.argsort(years)]
+    with np.errstate(over="ignore", invalid="ignore"):
+        steps = (np.diff(values, axis=0), np.diff(values, axis=1), values[1:, 0] - values[:-1, -1])
+        sizes = [np.abs(step[np.isfinite(step)]) for step in steps]
+        if not all(map(len, sizes)):
+            return False
+        down, along, around = (size.mean() for size in sizes)
+    return bool(max(along, around) < _NEARER * down)
+
+
 def _parts(block: Block, layout: str | None) -> tuple[Series, str]:
     """The columns to unfold, and what is in doubt about them."""
-    if series := _named_parts(block.columns, layout == "calendar"):
+    if series := _signed_months(block.columns) or _named_parts(block.columns, layout == "calendar"):
         names = [column.name for parts in series.values() for column in parts.values()]
         if layout == "calendar" or (
             list(series) == [""] and not all(map(_COULD_BE_NAMES.fullmatch, names))
@@ -95,17 +141,26 @@ def _parts(block: Block, layout: str | None) -> tuple[Series, str]:
     stems = [word.removesuffix("ly").removesuffix("s") for word in words]
     said = any(kind.fullmatch(stem) for kind in (MONTH, QUARTER) for stem in stems if stem[3:])
     series = _numbered_parts(block.columns)
-    if layout == "calendar" or (series and said and not layout):
+    if series and (layout == "calendar" or (said and not layout)):
         return series, ""
+    placed = _by_position(block.columns)
+    if layout:
+        return {"": placed} if placed and layout == "calendar" else {}, ""
+    if sum(is_half(column.name) for column in block.columns) > max(len(block.columns) / 2, 1):
+        return {}, (
+            "its columns look like half-years, which no model takes, and were read as annual "
+            "series. Give the source `layout: wide` to confirm it."
+        )
     some = [column for column in block.columns if part_of_year(column.name)]
-    unsure = series or (
+    unsure = bool(series) or (
         len(some) > max(len(block.columns) / 2, 2) and not _COULD_BE_NAMES.fullmatch(some[0].name)
     )
+    unsure = unsure or rows_run_on(block.columns, block.dates)
     doubt = (
         "its columns were read as annual series. Give the source `layout: wide` to confirm it, or "
         "`layout: calendar` if they are the months or quarters of each year."
     )
-    return {}, doubt if unsure and not layout else ""
+    return {}, doubt if unsure else ""
 
 
 def _in_next_year(columns: list[tuple[Part, Column]], fiscal: bool, source: Source) -> list[Part]:

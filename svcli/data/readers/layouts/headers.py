@@ -19,7 +19,9 @@ _DATE = re.compile(
 _DATE_LABEL = re.compile("|".join(kind.pattern for kind in (_DATE, YEAR, MONTH, QUARTER, PERIOD)))
 _TRANSFORM = re.compile(r"(transform(ation)?|tcode)s?:?")
 _CODE = re.compile(r"cdid|code|mnemonic|ticker|series( id| code| key)?|name|variable")
-_REMARK = re.compile(r"(pre)?units?\b|source|freq|.*release|.*notes?\b|factors|seasonal|last upd")
+_REMARK = re.compile(
+    r"(pre)?units?\b|source|freq|.*release|.*notes?\b|factors|seasonal|last upd|weights?$"
+)
 _EVENT = re.compile(
     r"releas|publi|updat|revis|issue|vintage|real.?time|as.?of|start|first|last|(\b|_)end(\b|_)"
     r"|matur|expir|announc|retriev|download|modif|extract|^from$|^to$"

@@ -13,6 +13,11 @@ from svcli.data.readers.numbers import is_missing, is_number, is_text, read_numb
 from svcli.spec.data import Source
 
 _COMPARED = 24  # dated rows, against which an undated one is held
+_NO_OBSERVATION = re.compile(
+    r"weight|gewicht|pond[eé]r|peso|bas[ei]|code|number|factor|transform|obs|count|\bn\b|sd|dev|var"
+    r"|skew|kurt|corr",
+    re.IGNORECASE,
+)
 
 
 @dataclass
@@ -94,16 +99,33 @@ class _Rows:
             return not is_summary(label) and (is_short_span(last) or not is_short_span(label))
 
         suspect = {at for at in below if self.has_numbers(at) and _is_mistyped(self.dates[at])}
-        rows = (filter if run.summaries else takewhile)(unexplained, below)
+        rows = list((filter if run.summaries else takewhile)(unexplained, below))
+        for at in takewhile(self.has_numbers, rows):
+            self._doubt_labelled(at, run, run.rows[-_COMPARED:])
         run.strays += [at for at in rows if at in suspect]
         run.summaries += sorted(suspect)
 
-    def resembles(self, at: int, run: Run) -> bool:
-        """Whether a row's numbers are of the size of those in the first rows of a table."""
+    def _doubt_labelled(self, at: int, run: Run, nearest: list[int]) -> None:
+        """A row such as Latest or Nowcast, next to the dated ones, may be one of them."""
+        label = self.dates[at]
+        if _is_mistyped(label) or is_summary(label) or _NO_OBSERVATION.search(label):
+            return
+        alike = self._is_whole(at) <= all(map(self._is_whole, nearest))
+        if alike and self.resembles(at, nearest):
+            run.doubts.append(
+                f"{self.grid.place(at)} has numbers like the data, but '{label[:40]}' is not a "
+                "date, so it was left out. Give the row its date, or remove it."
+            )
+
+    def _is_whole(self, at: int) -> bool:
+        return all((_value(cell) or 0) % 1 == 0 for cell in cells_in(self.grid.rows[at], self.span))
+
+    def resembles(self, at: int, nearest: list[int]) -> bool:
+        """Whether a row's numbers are of the size of those in the nearest rows of a table."""
         near = []
         for column in self.span:
             value = _value(cell_at(self.grid.rows[at], column))
-            cells = (cell_at(self.grid.rows[row], column) for row in run.rows[:_COMPARED])
+            cells = (cell_at(self.grid.rows[row], column) for row in nearest[:_COMPARED])
             if value is not None and (seen := [v for v in map(_value, cells) if v is not None]):
                 slack = max(max(seen) - min(seen), abs(seen[0]) / 4)
                 near.append(min(seen) - slack <= value <= max(seen) + slack)
@@ -118,7 +140,7 @@ class _Rows:
         whole = all(cell.isdigit() for cell in cells)
         if whole and set(steps) <= {1} and values[0] <= 2:
             bracketed = cells[0] not in rows[at]
-            if bracketed or len(cells) > 3 or (steps and not self.resembles(at, run)):
+            if bracketed or len(cells) > 3 or (steps and not self.resembles(at, run.rows)):
                 return True
         filled = len(cells_in(rows[run.rows[0]], span))
         if any(_words(rows[other], span) >= filled for other in named):
@@ -134,13 +156,16 @@ class _Rows:
         named = [at for at in worded if not self._sums_up(rows[at], first)]
         for at in run.above[run.above.index(named[-1]) + 1 if named else 0 :]:
             label = self.dates[at]
-            if not self.has_numbers(at) or not _is_mistyped(label):
+            if not self.has_numbers(at):
                 continue
-            if not is_missing(label):
+            if not _is_mistyped(label):
+                if named:
+                    self._doubt_labelled(at, run, run.rows[:_COMPARED])
+            elif not is_missing(label):
                 run.strays += [] if is_summary(label) or "=" in label else [at]
             elif self._names_columns(at, run, named):
                 continue
-            elif self.resembles(at, run):
+            elif self.resembles(at, run.rows):
                 run.strays.append(at)
             else:
                 run.doubts.append(

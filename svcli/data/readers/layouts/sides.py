@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
+import numpy as np
+
 from svcli.data.date_parsing import Stamp, first_day, looks_like_date, read_dates
 from svcli.data.readers.grid import Grid, cell_at
 from svcli.data.readers.layouts import headers
@@ -17,7 +19,7 @@ from svcli.data.readers.layouts.date_columns import (
     sampled,
     with_parts,
 )
-from svcli.data.readers.numbers import is_number
+from svcli.data.readers.numbers import is_number, read_number
 from svcli.data.table import folded
 from svcli.errors import InputError
 from svcli.spec.data import Source
@@ -25,6 +27,7 @@ from svcli.spec.data import Source
 _PLAINLY_DATES = re.compile(r"|(dates?|datum|fecha|time|period|year|month|quarter)[ ._]*\d*")
 _COMPACT = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])([0-3]\d)?")  # 199001 or 19900131
 _LEAST_REGULAR = 0.9  # of numbers that are to pass for dates
+_UNEVEN = 4  # days by which months differ, when they end on working days
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,22 @@ def _agree(own: dict[int, Stamp], other: dict[int, Stamp]) -> bool:
 def _mostly_distinct(texts: Sequence[str], source: Source) -> bool:
     dated = [text for text in texts if looks_like_date(text, source.date_format)]
     return len(set(dated)) > max(0.6 * len(dated), 1)
+
+
+def _count_time(cells: Sequence[str], label: str) -> bool:
+    """Whether numbers step as evenly as serial dates and decimal years do, and series do not."""
+    if all(len(cell) == 4 for cell in cells):
+        words = re.findall(r"[^\W\d_]+", folded(label))
+        return not label or any(map(headers.YEAR.fullmatch, words))
+    steps = np.diff([read_number(cell.replace(",", "."), ".") or 0 for cell in cells])
+    return len(steps) > 1 and np.mean(abs(steps - np.median(steps)) <= _UNEVEN) >= _LEAST_REGULAR
+
+
+def _overlap(own: dict[int, Stamp], other: dict[int, Stamp]) -> bool:
+    if not own or not other:
+        return False
+    starts, ends = ([end(dates.values()).day for dates in (own, other)] for end in (min, max))
+    return max(starts) <= min(ends)
 
 
 def _candidates(grid: Grid, first: int, source: Source) -> Iterator[int]:
@@ -108,7 +127,9 @@ def _other_dates(grid: Grid, key: list[int], source: Source) -> Iterator[tuple[l
         unsure = numeric and not called
         compact = bool(cells) and all(map(_COMPACT.fullmatch, cells))
         if unsure and not compact and (label or not is_number(texts[first])):
-            continue
+            head = (cell_at(row, column) for row in grid.rows[first : first + HEAD])
+            if not _count_time(list(filter(looks_like_date, head)), label):
+                continue
         columns = with_parts(grid.rows, column)
         others = date_texts(grid, columns)
         if numeric and regularity(others, source) < _LEAST_REGULAR:
@@ -117,7 +138,7 @@ def _other_dates(grid: Grid, key: list[int], source: Source) -> Iterator[tuple[l
             continue
         own = own or _stamps(texts, source)
         stamps = _stamps(others, source)
-        if unsure and not compact and not set(own.values()) & set(stamps.values()):
+        if unsure and not compact and not _overlap(own, stamps):
             continue
         same = others[first:] == texts[first:]
         if not (same or _agree(own, stamps)):

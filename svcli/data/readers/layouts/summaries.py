@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from svcli.data.date_parsing import looks_like_date
-from svcli.data.date_words import plain, unmarked
+from svcli.data.date_words import month_number, plain, split_year, unmarked
 
 _WORD = re.compile(
     r"\b(averages?|avg|ave|means?|medians?|totals?|sums?|annual(ly)?|(full|whole) year|ytd|to date"
@@ -26,7 +26,14 @@ def _is_span(text: str) -> bool:
     return any(looks_like_date(first) and looks_like_date(last) for first, last in ends)
 
 
+def _is_year_to_date(text: str) -> bool:
+    """Jan-Sep 2016. Jan-Mar is a quarter, and some offices publish Jan-Feb in place of both."""
+    months = [month_number(word) or 0 for word in _THROUGH.split(split_year(text)[1])]
+    return len(months) == 2 and months[0] == 1 and months[1] > 3
+
+
 @lru_cache(maxsize=1024)
 def is_summary(label: str) -> bool:
     text = plain(label[:80])
-    return bool(_WORD.search(text)) or _is_span(text) or bool(re.fullmatch(r"\d{3}0'?s", text))
+    decade = re.fullmatch(r"\d{3}0'?s", text)
+    return bool(_WORD.search(text) or decade) or _is_span(text) or _is_year_to_date(text)
