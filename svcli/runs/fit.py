@@ -137,7 +137,7 @@ def fit(
     how.check_output(path)
     jobs = how.count_jobs(model.spec.sampler.chains)
     example = checked_rehearsal(model, jobs)
-    with how.writing(path, jobs) as (executor, writer):
+    with how.writing(path, jobs, model.direct) as (executor, writer):
         model, plan = _open_file(writer, model, example, how.resume)
         job, run = Job(model.spec, model.sample, STRETCH_SECONDS), store.RunStore(writer)
         while not (failures := _sample(job, plan, model, run, executor, how.progress)):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from svcli.errors import InputError, warn
-from svcli.runs.workers.executors import open_executor, usable_cores
+from svcli.runs.workers.executors import InlineExecutor, open_executor, usable_cores
 from svcli.runs.writer import Writer
 
 Progress = Callable[[int, int, int], None]  # work done, planned, and the most that it may come to
@@ -49,7 +49,12 @@ class Execution:
         return _MOST_ON_WINDOWS
 
     @contextmanager
-    def writing(self, path: Path, jobs: int) -> Iterator[tuple[Executor, Writer]]:
-        with open_executor(jobs, self.scheduler) as executor, Writer(path) as writer:
+    def writing(
+        self, path: Path, jobs: int, brief: bool = False
+    ) -> Iterator[tuple[Executor, Writer]]:
+        """`brief` tasks cost little more than sending their results, so one job needs no worker."""
+        inline = brief and jobs == 1 and not self.scheduler
+        workers = InlineExecutor() if inline else open_executor(jobs, self.scheduler)
+        with workers as executor, Writer(path) as writer:
             self.check_output(path)  # again, now that no other process can write it
             yield executor, writer

@@ -1,5 +1,6 @@
 """Where tasks run: worker processes that never outlive their parent, or a cluster."""
 
+import copy
 import ctypes
 import multiprocessing
 import os
@@ -8,7 +9,7 @@ import signal
 import sys
 import threading
 import warnings
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import AbstractContextManager, contextmanager, suppress
@@ -17,6 +18,7 @@ from multiprocessing.connection import wait
 from multiprocessing.process import BaseProcess
 from multiprocessing.synchronize import Semaphore
 from types import ModuleType
+from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
@@ -70,6 +72,15 @@ def one_blas_thread() -> AbstractContextManager[object]:
     """A context for sampling: more threads are far slower at these sizes."""
     limit: AbstractContextManager[object] = _blas_libraries().limit(limits=1)
     return limit
+
+
+class InlineExecutor(Executor):
+    """Runs each task in this process as it is submitted, on copies of its arguments."""
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+        future.set_result(fn(*copy.deepcopy(args), **copy.deepcopy(kwargs)))
+        return future
 
 
 def open_executor(jobs: int, scheduler: str | None = None) -> AbstractContextManager[Executor]:

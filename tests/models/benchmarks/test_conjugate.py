@@ -3,12 +3,14 @@
 import numpy as np
 import pytest
 
+import svcli
 from svcli.errors import InputError
 from svcli.runs.chain import Chain, advance
 from svcli.runs.plan import Plan
 from tests.building import make_model, noise, posterior
 from tests.joint_distribution import assert_right, assert_wrong
 from tests.parts.test_irregular_data import OUTLIERS, SHORT, STUDENT, holed
+from tests.small_specs import small_spec
 
 KEYS = {"type": "conjugate", "intercept_variance": 1, "own_mean": 0.5}
 DUMMIES = {"sum_of_coefficients": "estimate", "initial_observation": "estimate"}
@@ -64,6 +66,14 @@ def test_direct_draws_do_not_depend_on_the_stretches_and_are_thinned_by_the_plan
     for key in ("coefficients", "impact", "tightness"):
         found = np.concatenate([piece.draws[key] for piece in pieces if piece.draws])
         np.testing.assert_array_equal(found, every[key][9::3])
+
+
+def test_a_fit_without_a_worker_resumes_to_the_draws_that_workers_give(tmp_path):
+    spec, longer = small_spec("bvar", priors={"coefficients": KEYS}), ["sampler.draws=20"]
+    svcli.fit(spec, tmp_path / "one.h5", jobs=1)
+    one = svcli.fit(spec, tmp_path / "one.h5", jobs=1, overrides=longer, resume=True)
+    two = svcli.fit(spec, tmp_path / "two.h5", jobs=2, overrides=longer)
+    assert one.summary(by_draw=True).equals(two.summary(by_draw=True))
 
 
 def test_neither_units_nor_order_change_the_marginal_likelihood():
