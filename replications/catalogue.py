@@ -98,6 +98,7 @@ CATALOGUE = {
         "Save the paper's data with the columns date, gdp_f, infl_f, rate_f, gdp, infl, rate and "
         "rer. Growth and inflation are in percent a quarter, and the exchange rate is in logs.",
     ),
+    "applications/fredqd_2026-02.csv": _fred("FRED-QD", "2026-02"),
     "primiceri.csv": Published("Fabian Krueger", "bvarsv 1.1", _BVARSV, _SCRIPT),
     "reference/bvarsv_residual_sd.csv": Published(
         "Fabian Krueger", "bvarsv 1.1", _BVARSV,
@@ -118,6 +119,7 @@ _SWEDEN = "applications/villani_2009.csv"
 # By module. One that is not here reads only bundled or simulated data.
 NEEDS: dict[str, tuple[str, ...]] = {
     "replications.chan": ("applications/chan_5.csv",),
+    "replications.accuracy": ("applications/fredqd_2026-02.csv", _SWEDEN, "oecd_cpi_20.csv"),
     "replications.cky": (_CKY,),
     "replications.cky_code": (_CKY,),
     "replications.cky_forecasts": (_CKY,),

@@ -40,6 +40,15 @@ def test_every_command_works_with_gaps_and_outliers(svcli, keys):
     assert "irf" in Path(api.report(run.path, "report.html")).read_text(encoding="utf-8")
 
 
+@pytest.mark.parametrize("name", ["bvar", "factor-sv-var"])
+def test_the_trend_is_a_source_under_any_covariance(svcli, name):
+    run = fit("run.h5", data=DATA.ffill(), model=LOCAL | {"type": name})
+    shares = run.fevd(8, response="rate").query("horizon == 8").set_index("shock")["mean"]
+    assert 0 < shares["trend"] < 0.5 and shares.sum() == pytest.approx(1)
+    parts = run.decompose("history", variable="rate").groupby("component")["mean"]
+    assert 0 < parts.std()["trend"] < DATA["FEDFUNDS"].diff().std()
+
+
 def test_a_backtest_sees_no_later_anchor(svcli):
     spec, later = small_spec(model=LOCAL, anchors={"rate": "survey"}), DATA.copy()
     later.iloc[-2:, -1] = 0.5

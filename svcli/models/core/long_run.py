@@ -33,21 +33,23 @@ def check_mean(spec: Spec, mean: Mean[Any]) -> None:
 
 
 def with_trend(system: System, sds: Array) -> System:
-    """The system of x = (y, m), where y - m follows the VAR and m's steps have `sds` (D, n).
+    """The system of x = (y, m), where y - m follows the VAR and m's steps have `sds` (D, dates, n).
 
     Those steps are the remainder. A step moves y and m alike.
     """
-    (count, _, size, width), dates = system.lags.shape, system.loading.shape[1]
+    count, _, size, width = system.lags.shape
+    loading = np.broadcast_to(system.loading, (*sds.shape, system.loading.shape[3]))
     matrices = system.lags.reshape(count, size, -1, size)
     lags = np.zeros((count, 2, size, width // size, 2, size))
     lags[:, 0, :, :, 0], lags[:, 0, :, :, 1] = matrices, -matrices
     lags[:, :, :, 0, 1] += np.eye(size)
-    steps = np.tile(sds[:, None, :, None] * np.eye(size), (1, dates, 2, 1))
+    steps = np.tile(sds[..., None] * np.eye(size), (2, 1))
     return replace(
         system,
         lags=lags.reshape(count, 1, 2 * size, -1),
-        loading=np.pad(system.loading, [(0, 0), (0, 0), (0, size), (0, 0)]),
+        loading=np.pad(loading, [(0, 0), (0, 0), (0, size), (0, 0)]),
         readout=np.pad(system.readout, [(0, 0), (0, 0), (0, size)]),
+        impulse=np.broadcast_to(system.impulse, sds.shape),
         remainder=steps,
         remainder_name="trend",
     )

@@ -85,8 +85,9 @@ class Model(Sampler):
                 "date" in dims for part in parts for dims in part.layout.stored.values()
             ),
         )
-        drifts = isinstance(self.mean, LocalMean)
-        return with_trend(system, draws["local_mean_sd"]) if drifts else system
+        if isinstance(self.mean, LocalMean):
+            return with_trend(system, self.mean.step_sds(draws, dates))
+        return system
 
     def responses(
         self, draws: Draws, date: int, system: System, shocks: Array, sizes: Array, horizon: int

@@ -21,6 +21,24 @@ from svcli.parts.whitening import Whitening, apply_impact
 _ANCHOR_SHAPE = 3.0  # of the inverse-gamma prior on the variance of an anchor's error
 _KNOTS, _JOINT_SIZE = (2, 6), 60  # of the joint shift: knots for a series, and for all together
 _SHIFT_CHANCE = 0.3  # in a sweep; it costs more than the other draws of the means
+_HALF_LIFE, _LEAST_PACE = 2.5, 0.05  # the former in years
+
+
+def paces(values: Array, half_life: float) -> Array:
+    """How much each column moves around each row, (n, rows), with a mean square of one.
+
+    The average is of the roots of its changes, so that a few outliers count for little.
+    """
+    roots = np.sqrt(np.abs(np.diff(values, axis=0, prepend=np.nan))).T
+    reach = min(len(values), int(30 * half_life))
+    window = 0.5 ** (np.abs(np.arange(-reach, reach + 1)) / half_life)
+    total, weight = (
+        np.array([np.convolve(row, window)[reach:-reach] for row in rows])
+        for rows in (np.nan_to_num(roots), ~np.isnan(roots))
+    )
+    sizes = np.divide(total, weight, out=np.zeros(total.shape), where=weight > 0) ** 2
+    sizes[~sizes.any(axis=1)] = 1.0  # no two values in a row
+    return np.asarray(sizes / np.sqrt((sizes**2).mean(axis=1, keepdims=True))).clip(_LEAST_PACE)
 
 
 @dataclass
@@ -43,7 +61,8 @@ class LocalState(EffectState):
 class LocalMean(DeviationMean):
     """mu_t is m_t plus the effects of the exogenous series, and m has independent random walks.
 
-    m starts at a normal with the series' mean and sd. An anchor is m plus independent noise.
+    m starts at a normal with the series' mean and sd. Its steps are larger where the series moves
+    more, by the fixed `paces`. An anchor is m plus independent noise.
     """
 
     def __init__(
@@ -58,6 +77,8 @@ class LocalMean(DeviationMean):
         super().__init__(panel, keys, own_lags_only, LocalState, pinned, empty)
         self.year, self.spread = PERIODS_A_YEAR[panel.frequency], prior.spread
         self.medians = prior.drift * self.spreads / self.year**0.5
+        self.paces = paces(self.observed, _HALF_LIFE * self.year)
+        self.paces[pinned] = 1.0  # an anchor may move while its series rests
         self.error_scales = (_ANCHOR_SHAPE - 1) * (prior.anchor_sd * self.spreads[pinned]) ** 2
         rows, knots = len(panel.values), int(np.clip(_JOINT_SIZE // panel.size, *_KNOTS))
         places = np.linspace(0, min(knots, rows) - 1, rows)
@@ -92,7 +113,7 @@ class LocalMean(DeviationMean):
         """From the prior, with its sds multiplied by `size`."""
         panel = self.panel
         sds = self.medians * rng.lognormal(0.0, size * self.spread, panel.size)
-        steps = size * sds[:, None] * rng.standard_normal(self.seen.shape)
+        steps = size * sds[:, None] * self.paces * rng.standard_normal(self.seen.shape)
         steps[:, 0] = rng.normal(self.levels, size * self.spreads)
         initial, later = (x.copy() for x in np.hsplit(steps.cumsum(axis=1), [panel.first]))
         effects = size * self.spreads[:, None] * rng.standard_normal(self.origins.shape)
@@ -126,10 +147,13 @@ class LocalMean(DeviationMean):
     def _shift_prior(self, own: LocalState, weights: Array, targets: Array) -> tuple[Array, Array]:
         """Of `draw_shift`, for heights of the `hats` and changes of the effects."""
         hats, ramps, walks, knots = self.hats, np.diff(self.hats), own.walks, len(self.hats)
-        pull, precision = own.sds[:, None] ** -2.0, self.spreads[:, None] ** -2.0
+        pull, precision = (
+            (own.sds[:, None] * self.paces[:, 1:]) ** -2.0,
+            self.spreads[:, None] ** -2.0,
+        )
         curvature = precision[:, None] * np.eye(self._basis.shape[1])
         curvature[:, :knots, :knots] = weights[:, None] * hats @ hats.T
-        curvature[:, :knots, :knots] += pull[:, None] * (ramps @ ramps.T)
+        curvature[:, :knots, :knots] += pull[:, None] * ramps @ ramps.T
         slope = weights * (targets - walks) @ hats.T - pull * np.diff(walks) @ ramps.T
         return curvature, np.hstack([slope, -precision * own.effects])
 
@@ -156,7 +180,7 @@ class LocalMean(DeviationMean):
         impact, precision = map(np.ascontiguousarray, given)
         rate = draw_trends(
             rng, slopes, impact, precision, *sightings, self.medians, self.spread, steps,
-            own.sds, walks, np.ascontiguousarray(apply_impact(impact, residuals)),
+            self.paces, own.sds, walks, np.ascontiguousarray(apply_impact(impact, residuals)),
         )  # fmt: skip
         own.set_walks(walks)
         if self.anchored.size:
@@ -183,12 +207,21 @@ class LocalMean(DeviationMean):
         """m_t - m_{t-1}, (D, T, n)."""
         return np.diff(self._walks(draws)[:, self.panel.first - 1 :], axis=1)
 
+    def step_sds(self, draws: Draws, dates: Array) -> Array:
+        """(D, dates, n)."""
+        modelled = self.paces[:, self.panel.first :]
+        return np.asarray(draws["local_mean_sd"][:, None] * modelled[:, dates].T)
+
     def forward(self, draws: Draws, horizon: int, rng: Generator) -> tuple[Array, Array]:
-        """The means go on drifting."""
-        lags, rows, sds = self.panel.lags, len(self.panel.values), draws["local_mean_sd"]
+        """The means go on drifting, at their last pace."""
+        lags, rows, sds = (
+            self.panel.lags,
+            len(self.panel.values),
+            self.step_sds(draws, np.array([-1])),
+        )
         recent = path_at(draws, "local_mean", slice(-lags, None))
         recent = np.hstack([draws["initial_local_mean"].swapaxes(1, 2), recent])[:, -lags:]
-        steps = sds[:, None] * rng.standard_normal((len(sds), horizon, self.panel.size))
+        steps = sds * rng.standard_normal((len(sds), horizon, self.panel.size))
         walks = np.hstack([recent, recent[:, -1:] + steps.cumsum(axis=1)])
         paths = walks + self._effects(draws, slice(rows - lags, rows + horizon))
         return self.implied_intercepts(draws, paths), self.lag_matrices(draws, ALL)

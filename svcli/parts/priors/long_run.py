@@ -29,7 +29,7 @@ Intervals = Annotated[dict[Text, Interval], BeforeValidator(_by_term)]
 
 class LocalMeanPrior(Section):
     drift: PositiveFloat = Field(
-        0.05, description="Prior median of the sd of a year's change in a mean, in its series' sds."
+        0.1, description="Prior median of the sd of a year's change in a mean, in its series' sds."
     )
     spread: float = Field(
         0.5, ge=0, le=3, description="Prior sd of the logarithm of that; 0 holds it at `drift`."

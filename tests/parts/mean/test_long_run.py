@@ -33,9 +33,9 @@ def equations(seed, size, lags, drifts):
 @given(shapes)
 def test_trends_equal_dense_draws(shape):
     (rng, slopes, (impact, precision), shocks), (_, size, lags, _) = equations(*shape), shape
-    weights, targets, paths = rng.random((3, size, PERIODS + lags))
+    weights, targets, paths, paces = 0.1 + rng.random((4, size, PERIODS + lags))
     medians, steps, sds = 0.2 + rng.random((3, size))
-    rest = precision, weights, targets, medians, 0.7, steps, sds, paths, shocks
+    rest = precision, weights, targets, medians, 0.7, steps, paces, sds, paths, shocks
     every = np.broadcast_to(impact, (size, size, PERIODS))
     expected = plain.draw_trends(make_generator(1), slopes, every, *rest)
     draw_trends(make_generator(1), slopes, impact, *rest)
@@ -115,6 +115,14 @@ def test_it_fails_if_the_trends_ignore_the_anchors_and_the_first_row(monkeypatch
     assert_wrong(tiny_local(), chains=30, length=10, reference=300)
 
 
+def test_a_mean_drifts_at_the_pace_of_its_series():
+    values = noise(400, 2) * np.repeat([[4, 1], [1, 1]], 200, axis=0)
+    values[300, 1], values[100:110, 1] = 30, np.nan
+    calming, steady = local.paces(values, 10)
+    assert calming[:150].mean() / calming[250:].mean() == pytest.approx(4, rel=0.2)
+    assert 0.5 < steady.min() < steady.max() < 2
+
+
 def cycles(rows):
     values = noise(rows, 2)
     for t in range(1, rows):
@@ -175,6 +183,7 @@ def test_forecasts_start_at_the_last_mean_and_spread_as_it_drifts(drifting):
     model, _, draws = drifting
     ends = conditional_means(model.future(draws, 100, make_generator(1)))[:, -1]
     steps = (ends - draws["local_mean"][:, -1]) / draws["local_mean_sd"] / 10
+    steps /= model.mean.paces[:, -1]
     assert abs(steps.mean()) < 0.15 and steps.std() == pytest.approx(1, abs=0.12)
 
 

@@ -62,6 +62,7 @@ def draw_trends(
     medians: Array,
     spread: float,
     steps: Array,
+    paces: Array,
     sds: Array,
     paths: Array,
     shocks: Array,
@@ -70,8 +71,8 @@ def draw_trends(
     sds, paths, shocks = sds.copy(), paths.copy(), shocks.ravel()
     periods, rows = precision.shape[1], paths.shape[1]
     shifts = [np.eye(periods, rows, rows - periods - lag) for lag in range(slopes.shape[1])]
-    differences = np.diff(np.eye(rows), axis=0)
     for j, path in enumerate(paths):
+        differences = np.diff(np.eye(rows), axis=0) / paces[j, 1:, None]
         effects = np.einsum("iat,la,ltr->itr", impact, slopes[j], shifts).reshape(-1, rows)
         shocks = shocks - effects @ path
         data = effects.T * precision.ravel() @ effects + np.diag(weights[j])

@@ -61,14 +61,19 @@ def _add_data(effects: Array, precision: Array, shocks: Array, gaps: Array, shif
 
 
 @jit
-def _log_marginal(gaps: Array, shift: Array, sd: float, band: Array, whitened: Array) -> float:
+def _log_marginal(
+    gaps: Array, shift: Array, paces: Array, sd: float, band: Array, whitened: Array
+) -> float:
     """Of a step's `sd`, with the path integrated out. Leaves the factor and the whitened shift."""
-    rows, width, pull = shift.size, gaps.shape[0] - 1, 1.0 / (sd * sd)
+    rows, width = shift.size, gaps.shape[0] - 1
     for r in range(rows):
         for g in range(width + 1):
             band[r, width - g] = gaps[g, r]
-        band[r, width] += pull * ((r > 0) + (r < rows - 1))
-        band[r, width - 1] -= pull
+        if r > 0:
+            pull = 1.0 / (sd * sd * paces[r] * paces[r])
+            band[r - 1, width] += pull
+            band[r, width] += pull
+            band[r, width - 1] -= pull
         whitened[r] = shift[r]
     factor_band(band)
     solve_band_lower(band, whitened)
@@ -89,6 +94,7 @@ def draw_trends(
     medians: Array,
     spread: float,
     steps: Array,
+    paces: Array,
     sds: Array,
     paths: Array,
     shocks: Array,
@@ -97,9 +103,9 @@ def draw_trends(
 
     A unit of `paths[j]` (p + T) moves the residuals l dates later by `slopes[j, l]` (n). The
     `shocks` (m, T) are `impact` (m, n, T|1) @ residuals, with the given `precision`. The path is a
-    random walk, which is also seen as `targets[j]` with the precisions `weights[j]`. So it is
-    normal, and its precision has p bands. log `sds[j]` is N(log `medians[j]`, `spread`^2), and
-    takes one Metropolis step of the size `steps[j]`.
+    random walk whose step into row r has the sd `sds[j]` `paces[j, r]`. It is also seen as
+    `targets[j]` with the precisions `weights[j]`. So it is normal, and its precision has p bands.
+    log `sds[j]` is N(log `medians[j]`, `spread`^2), and takes a Metropolis step of `steps[j]`.
 
     `sds`, `paths` and `shocks` change in place; returns the acceptance rate. Twin:
     `plain.draw_trends`.
@@ -114,10 +120,10 @@ def draw_trends(
         _fill_effects(slopes[j], impact, effects)
         _move_shocks(effects, path, -1.0, shocks)
         _add_data(effects, precision, shocks, gaps, shift)
-        gain = -_log_marginal(gaps, shift, sds[j], bands[0], drawn[0])
+        gain = -_log_marginal(gaps, shift, paces[j], sds[j], bands[0], drawn[0])
         if spread > 0.0:
             sd = sds[j] * math.exp(steps[j] * rng.standard_normal())
-            gain += _log_marginal(gaps, shift, sd, bands[1], drawn[1])
+            gain += _log_marginal(gaps, shift, paces[j], sd, bands[1], drawn[1])
             old, new = math.log(sds[j] / medians[j]), math.log(sd / medians[j])
             if accept(rng, gain + 0.5 * (old * old - new * new) / (spread * spread)):
                 sds[j], kept, accepted = sd, 1, accepted + 1
