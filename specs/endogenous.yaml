@@ -12,8 +12,8 @@ data:
     # This is svcli's own output, from the svm-var example. To remake it, and use it as `path`:
     #   svcli init uncertainty | svcli fit - -o svm.h5
     #   svcli vol svm.h5 --what uncertainty -o us-uncertainty.csv
-    # It is estimated from these same series over the whole sample, so a backtest on it sees the
-    # future, and the results here only show the workflow. Prefer a measure from other data.
+    # It is smoothed over the whole sample, so a backtest on it sees the future. Nor do its
+    # variances tell effect from feedback on impact, as `irf` warns: compare with `restrict`.
     - {path: "builtin:us-uncertainty", value_column: q50}
 
 variables:                   # the economic shocks are recursive, in this order
@@ -23,8 +23,9 @@ variables:                   # the economic shocks are recursive, in this order
   earnings: {column: CES0600000008, transform: dlog, scale: 100}
   PCEPI: {transform: dlog, scale: 100}
   FEDFUNDS: diff
-  # The file has sds, and m is a variance: hence twice the log. Try `financial` for `macro`.
-  uncertainty: {column: macro, transform: log, scale: 2}
+  # The file has sds, and m is a variance: hence twice the log. The `macro` column is made from
+  # the variances of the series above, and `financial` from those of others.
+  uncertainty: {column: financial, transform: log, scale: 2}
 
 lags: 4
 
