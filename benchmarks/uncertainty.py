@@ -10,11 +10,12 @@ from replications.workshop import Workshop
 from svcli.analysis.summary import statistics
 
 _SPEC = "replication/dhk-oi-tvc"
+_SAMPLER = "sampler={chains: 4, warmup: 1500, draws: 750, thin: 10, seed: 1}"
 _SECONDS = 600
 
 
 def rows(workshop: Workshop) -> Iterator[dict[str, Any]]:
-    cost, run = timed_fit(workshop, _SPEC, "sampler.draws=750", cores=2)
+    cost, run = timed_fit(workshop, _SPEC, _SAMPLER, cores=2)
     with run:
         plan = run.plan
         in_time = plan.kept(int(plan.sweeps * min(_SECONDS / cost.seconds, 1.0)))

@@ -26,10 +26,11 @@ def _ar1(rng: np.random.Generator, persistence: float, count: int) -> Array:
     return lfilter([1.0], [1.0, -persistence], innovations, axis=0)[100:]
 
 
-def simulated(seed: int) -> tuple[pd.DataFrame, Array, Array]:
-    """The series, the factor in their means, and the financial h, which is in no mean."""
+def simulated(seed: int, spread: float = 0.6) -> tuple[pd.DataFrame, Array, Array]:
+    """The series, the factor in their means, and the financial h, whose sd is `spread`."""
     rng, size = np.random.default_rng(seed), _MACRO + _FINANCIAL
-    factor, common, own = _ar1(rng, 0.9, 1), 0.6 * _ar1(rng, 0.93, 2), 0.5 * _ar1(rng, 0.95, size)
+    factor, common = _ar1(rng, 0.9, 1), spread * _ar1(rng, 0.93, 2)
+    own = 0.5 * _ar1(rng, 0.95, size)
     sds = np.exp(0.5 * (np.repeat(common, [_MACRO, _FINANCIAL], axis=1) + own))
     values = factor * rng.uniform(0.2, 0.6, size) + sds * rng.standard_normal(own.shape)
     dates = pd.period_range("1980-01", periods=_PERIODS, freq="M")

@@ -13,6 +13,6 @@ priors:
     sum_of_coefficients: estimate
     initial_observation: estimate
     own_mean: 1
-    intercept_variance: 1e7
+    intercept_variance: 10000000
     residual_variances: ar1
 sampler: {chains: 2, draws: 5000, seed: 1}

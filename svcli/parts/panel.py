@@ -83,7 +83,7 @@ class Panel:
         self.values: Array = np.where(self.missing, np.nanmean(values, axis=0), values)
         self.set_blocks(np.zeros(len(order), np.int64), 0)
         self._derived: dict[Callable[[], Any], Any] = {}
-        anchors = np.full(raw.shape, np.nan) if sample.anchors is None else sample.anchors
+        anchors = np.full(sample.values.shape, np.nan) if sample.anchors is None else sample.anchors
         anchors = (anchors[:, self.order] - self.center) / self.scale
         self.anchors: Array = np.where(chosen, np.round(anchors * _GRID) / _GRID, anchors)
 

@@ -98,4 +98,6 @@ def test_the_output_of_an_svm_var_run_is_valid_input(svcli, fit):
     spec = svcli("init", "endogenous").out.replace("builtin:us-uncertainty", "own.csv")
     run = fit("run.h5", "data.start=2012-02", "sampler.draws=2", spec=spec)
     seen = svcli("vol", run, "--what", "uncertainty").table
-    np.testing.assert_allclose(seen["mean"], own.query("series == 'macro'")["q50"][1:], rtol=1e-4)
+    np.testing.assert_allclose(
+        seen["mean"], own.query("series == 'financial'")["q50"][1:], rtol=1e-4
+    )

@@ -14,7 +14,12 @@ PRIORS = {
         "variance_scale": 2.5,
         "level_variance": 1,
     },
-    "uncertainty": {"persistence_mean": 0.2, "feedback_sd": 0.05, "innovation_variance": 1.5},
+    "uncertainty": {
+        "persistence_mean": 0.2,
+        "feedback_sd": 0.05,
+        "innovation_variance": 1.5,
+        "level_weight": 0.03,
+    },
     "classification": {"stay": 2},
 }
 

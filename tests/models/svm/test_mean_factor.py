@@ -10,17 +10,18 @@ from replications.uncertainty_index import simulated
 from svcli.errors import InputError
 from tests.building import make_model, noise
 
-DATA, FACTOR, TRUTH = simulated(2)
+DATA, FACTOR, TRUTH = simulated(2, spread=1.0)
+FAINT = simulated(2)[0]  # its variances are too faint to hold the index, or to pin it closely
 
 
-def fit(folder, **options):
+def fit(folder, data, **options):
     spec = {
         "model": {"type": "svm-var", "volatility_lags": 0, "state_lags": 1, **options},
         "blocks": {"macro": list(DATA)[:11], "financial": list(DATA)[11:]},
         "lags": 1,
-        "sampler": {"chains": 1, "warmup": 300, "draws": 60, "thin": 8},
+        "sampler": {"chains": 1, "warmup": 300, "draws": 60, "thin": 3},
     }
-    return svcli.fit(spec, folder / "run.h5", data=DATA, jobs=1)
+    return svcli.fit(spec, folder / "run.h5", data=data, jobs=1)
 
 
 def verdicts(run):
@@ -30,7 +31,7 @@ def verdicts(run):
 
 def test_an_index_that_becomes_the_factor_is_warned_of(tmp_path):
     with pytest.warns(svcli.SvcliWarning, match="financial index does not measure.*mean_factor"):
-        run = fit(tmp_path)
+        run = fit(tmp_path, FAINT)
     assert verdicts(run) == {"macro": "ok", "financial": "mostly the mean"}
     for ask in (lambda: run.vol("uncertainty"), lambda: run.irf(2)):
         with pytest.warns(svcli.SvcliWarning, match="does not measure uncertainty"):
@@ -40,7 +41,7 @@ def test_an_index_that_becomes_the_factor_is_warned_of(tmp_path):
 def test_with_a_factor_in_the_mean_the_index_follows_the_variances(tmp_path):
     with warnings.catch_warnings():
         warnings.filterwarnings("error", ".*does not measure")
-        run = fit(tmp_path, mean_factor=True)
+        run = fit(tmp_path, DATA, mean_factor=True)
         index = run.vol("uncertainty", series="financial")["q50"]
     assert set(verdicts(run).values()) == {"ok"}
     assert np.corrcoef(np.log(index), TRUTH[1:])[0, 1] > 0.6
@@ -54,6 +55,11 @@ def test_with_a_factor_in_the_mean_the_index_follows_the_variances(tmp_path):
         "variable == 'y0'"
     )
     np.testing.assert_allclose(path["q50"], 0.5, atol=1e-3)
+
+
+def test_it_keeps_even_a_faint_index_off_the_factor(tmp_path):
+    index = fit(tmp_path, FAINT, mean_factor=True).vol("uncertainty", series="financial")["q50"]
+    assert abs(np.corrcoef(np.log(index), FACTOR[1:])[0, 1]) < 0.3
 
 
 def test_the_factors_name_is_its_own():
