@@ -13,7 +13,8 @@ data:
     #   svcli init uncertainty | svcli fit - -o svm.h5
     #   svcli vol svm.h5 --what uncertainty -o us-uncertainty.csv
     # It is smoothed over the whole sample, so a backtest on it sees the future. Nor do its
-    # variances tell effect from feedback on impact, as `irf` warns: compare with `restrict`.
+    # variances tell effect from feedback on impact, as `irf` warns. Production's rise in the
+    # first month rests on that split, so compare it with a run under `restrict: feedback`.
     - {path: "builtin:us-uncertainty", value_column: q50}
 
 variables:                   # the economic shocks are recursive, in this order

@@ -22,7 +22,7 @@ class Classifying(Protocol):
 def classification(run: Run, variables: Sequence[str] = ()) -> pd.DataFrame:
     """Columns `date variable block probability`, and `chain_range`: highest less lowest chain."""
     if not isinstance(run.model, Classifying):
-        raise InputError(f"A {run.spec.model.type} run classifies no variables; an svm-var does.")
+        raise InputError(f"This {run.spec.model.type} run classifies no variables; svm-var does.")
     names, inside = run.model.memberships()
     if not names:
         raise InputError(

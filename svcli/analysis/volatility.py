@@ -20,7 +20,7 @@ def volatility(
     paths, panel = run.model.paths(), run.model.panel
     if what not in paths:
         raise InputError(
-            f"A {run.spec.model.type} run has no '{what}' by date. It has: {listing(paths)}."
+            f"This {run.spec.model.type} run has no '{what}' by date. It has: {listing(paths)}."
         )
     if what == "uncertainty":
         warn_of_model(run)

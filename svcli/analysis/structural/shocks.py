@@ -14,6 +14,7 @@ from svcli.identification.registry import SCHEMES
 from svcli.identification.scheme import ReducedForm
 from svcli.models.core.system import System
 from svcli.models.core.views import Components
+from svcli.models.svm.mean_factor import FACTOR
 from svcli.parts.draws import Draws
 from svcli.runs.run import Run
 
@@ -27,6 +28,13 @@ def _describe(run: Run, scheme: str, shocks: Sequence[str]) -> str:
             return "identified by heteroskedasticity"
         few = listing(names) if len(names) <= _NAMED else f"{len(names)} of them"
         return f"by heteroskedasticity, which does NOT identify {few}: those rest on the prior"
+    if scheme == "uncertainty" and FACTOR in run.model.paths():
+        indexes = _recursive(scheme, [name for name in shocks if name != FACTOR])
+        return f"{indexes}; and to the {FACTOR} in the mean, a business cycle"
+    return _recursive(scheme, shocks)
+
+
+def _recursive(scheme: str, shocks: Sequence[str]) -> str:
     order = shocks if len(shocks) <= _NAMED else [*shocks[: _NAMED - 2], "...", shocks[-1]]
     kind = {"cholesky": "", "indexes": " to the indexes"}.get(scheme, f" to {scheme}")
     if len(shocks) == 1:
