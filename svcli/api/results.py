@@ -1,9 +1,7 @@
 """A run's results, each as a table. Arguments and columns are named as in the commands."""
 
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,42 +9,27 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from svcli.analysis import irregular, persistence
-from svcli.analysis.bands import QUANTILES, EachDraw, Statistics
+from svcli.analysis.bands import QUANTILES, EachDraw
 from svcli.analysis.classification import classification
 from svcli.analysis.diagnostics.checks import check_run
 from svcli.analysis.diagnostics.convergence import verdict
 from svcli.analysis.fitted import fitted_values
 from svcli.analysis.forecasting.forecast import Forecast
-from svcli.analysis.structural.cautions import warn_of_components
-from svcli.analysis.structural.decomposition import (
-    choose_components,
-    common_components,
-    decomposition,
-)
-from svcli.analysis.structural.responses import (
-    ResponseSelection,
-    impulse_densities,
-    impulse_responses,
-    variance_shares,
-)
-from svcli.analysis.structural.restrictions import choose_shocks
-from svcli.analysis.structural.shocks import Shocks, describe_components
 from svcli.analysis.summary import parameter_draws, summary
 from svcli.analysis.volatility import volatility
 from svcli.api.arguments import (
     File,
-    Horizons,
     Names,
     Percentages,
-    as_horizons,
     as_names,
     as_path,
     as_percentages,
-    several,
 )
-from svcli.api.audience import announcing_compilation, keep_verbatim, public
+from svcli.api.audience import announcing_compilation, public
 from svcli.api.delivery import Delivery
-from svcli.api.inputs import Data, RestrictionsLike, as_restrictions, source_files
+from svcli.api.inputs import Data
+from svcli.api.run_file import chosen_statistics
+from svcli.api.structural import StructuralResults
 from svcli.errors import InputError, worded
 from svcli.output import figures, forecast_figures
 from svcli.output.bands import FAN
@@ -55,72 +38,14 @@ from svcli.runs.run import Run
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_HORIZON = 24
-
-
-def _statistics(
-    quantiles: Percentages, by_draw: bool, delivery: Delivery, may_reject: bool = False
-) -> Statistics:
-    if by_draw and delivery.plot:
-        raise InputError("A plot shows bands, not draws. Leave out `by_draw=True` or --plot.")
-    return EachDraw(may_reject) if by_draw else as_percentages(quantiles)
-
-
-def _shocks(
-    run: Run, identify: str | None, order: Names, restrictions: RestrictionsLike, delivery: Delivery
-) -> Shocks:
-    given = as_restrictions(restrictions)
-    delivery.protect([given])
-    return choose_shocks(run, identify, as_names(order), given)
-
-
-def _selection(
-    run: Run, horizon: int, shock: Names, response: Names, date: Names, only_horizon: bool,
-    cumulate: bool, summed: Names, statistics: Statistics, horizons: Horizons | None,
-) -> ResponseSelection:  # fmt: skip
-    names = partial(as_names, known=run.sample.names)
-    chosen = names(shock), names(response), names(date)
-    steps = [] if horizons is None else sorted(set(as_horizons(horizons, least=0)))
-    if steps and (only_horizon or horizon not in (_HORIZON, steps[-1])):
-        raise InputError("--horizons names every horizon. Leave out --horizon and --only-horizon.")
-    last = steps[-1] if steps else horizon
-    return ResponseSelection(
-        last, *chosen, only_horizon, cumulate, names(summed), statistics, steps
-    )
-
 
 @dataclass(frozen=True)
-class Results:
+class Results(StructuralResults):
     """A run file. Each method opens it, so one that is still being written gives what it has.
 
     A method returns its table. `output` and `plot` also save it and its figure, and `by_draw`
     gives the draws in place of their bands.
     """
-
-    path: Path
-    draws: int | None = None  # as --draws
-    _absolute: Path = field(init=False, repr=False, compare=False)
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "_absolute", Path(self.path).absolute())
-
-    def __fspath__(self) -> str:
-        """The same file, even after a change of the working folder."""
-        moved = Path(self.path).absolute() != self._absolute
-        return os.fspath(self._absolute if moved else self.path)
-
-    @contextmanager
-    def _open(self, delivery: Delivery | None = None) -> Iterator[Run]:
-        keep_verbatim(path := Path(self))
-        with Run(path, self.draws) as run:
-            keep_verbatim(run.sample.names)
-            if delivery:
-                delivery.protect(source_files(run.sample, [run.path.parent]))
-            yield run
-
-    def _again(self, run: Run) -> AbstractContextManager[Run]:
-        """For a figure that reads draws, which may be asked for after the run was closed."""
-        return nullcontext(run) if run.file else self._open()
 
     @public
     def verdict(self) -> str:
@@ -136,7 +61,7 @@ class Results:
     ) -> pd.DataFrame:  # fmt: skip
         """Estimates and diagnostics of the parameters; or the table of the verdict."""
         delivery, named = Delivery(output, format, plot), as_names(param)
-        statistics = _statistics(quantiles, by_draw, delivery)
+        statistics = chosen_statistics(quantiles, by_draw, delivery)
         if convergence and by_draw:
             raise InputError("The verdict has no draws. Leave out `by_draw=True` or --convergence.")
 
@@ -170,7 +95,7 @@ class Results:
     ) -> pd.DataFrame:  # fmt: skip
         """Volatilities, correlations and other paths by date."""
         delivery = Delivery(output, format, plot, shade)
-        statistics = _statistics(quantiles, by_draw, delivery)
+        statistics = chosen_statistics(quantiles, by_draw, delivery)
 
         def draw(table: pd.DataFrame, shade: "pd.Series[float] | None") -> "Figure":
             with self._again(run) as opened:
@@ -188,7 +113,7 @@ class Results:
     ) -> pd.DataFrame:  # fmt: skip
         """Fitted values by date, or the residuals, beside the data."""
         delivery = Delivery(output, format, plot, shade)
-        statistics = _statistics(quantiles, by_draw, delivery)
+        statistics = chosen_statistics(quantiles, by_draw, delivery)
         with self._open(delivery) as run:
             table = fitted_values(run, as_names(variable, run.sample.names), residuals, statistics)
         draw = partial(figures.fitted, figures.units(run), residuals)
@@ -202,7 +127,7 @@ class Results:
     ) -> pd.DataFrame:  # fmt: skip
         """The largest autoregressive root of the model, or of each series and its parts."""
         delivery = Delivery(output, format, plot, shade)
-        statistics = _statistics(quantiles, by_draw, delivery)
+        statistics = chosen_statistics(quantiles, by_draw, delivery)
         with self._open(delivery) as run:
             names = as_names(series, run.sample.names)
             table = persistence.roots(run, what, names, lags, statistics)
@@ -226,7 +151,7 @@ class Results:
     ) -> pd.DataFrame:  # fmt: skip
         """The missing cells; at a ragged edge, a nowcast."""
         delivery = Delivery(output, format, plot)
-        statistics = _statistics(quantiles, by_draw, delivery)
+        statistics = chosen_statistics(quantiles, by_draw, delivery)
         with self._open(delivery) as run:
             table = irregular.imputed(run, statistics)
         return delivery.send(table, None if by_draw else lambda table, _: figures.imputed(table))
@@ -241,125 +166,6 @@ class Results:
         with self._open(delivery) as run:
             table = irregular.outliers(run)
         return delivery.send(table, figures.outliers)
-
-    @public
-    def irf(
-        self, horizon: int = _HORIZON, *, horizons: Horizons | None = None, shock: Names = (),
-        response: Names = (), date: Names = (), size: str = "sd", cumulate: bool = False,
-        sum: Names = (), only_horizon: bool = False, density: bool = False,
-        identify: str | None = None, order: Names = (), restrictions: RestrictionsLike = None,
-        overlay: File | Sequence[File] = (), quantiles: Percentages = QUANTILES,
-        by_draw: bool = False, output: File | None = None, format: str | None = None,
-        plot: File | None = None, shade: Data = None,
-    ) -> pd.DataFrame:  # fmt: skip
-        """Impulse responses. Those of the runs to `overlay` follow, and a column `run` is added."""
-        delivery = Delivery(output, format, plot, shade)
-        statistics = _statistics(quantiles, by_draw, delivery, restrictions is not None)
-        if density and statistics != as_percentages(QUANTILES):
-            raise InputError("--density replaces the bands. Leave out --quantiles and `by_draw`.")
-        compute = impulse_densities if density else impulse_responses
-        runs, tables, descriptions = [self, *self._others(overlay)], [], []
-        units: dict[str, str] = {}
-        for each in runs:
-            with each._open(delivery) as run:
-                shocks = _shocks(run, identify, order, restrictions, delivery)
-                selection = _selection(
-                    run,
-                    horizon,
-                    shock,
-                    response,
-                    date,
-                    only_horizon,
-                    cumulate,
-                    sum,
-                    statistics,
-                    horizons,
-                )
-                table = shocks.noted(compute(run, shocks, selection, size))
-                tables.append(table.assign(run=str(each.path)) if len(runs) > 1 else table)
-                descriptions.append(shocks.description)
-                units |= figures.units(run, cumulate)
-        if len(runs) > 1:
-            table = pd.concat(tables, ignore_index=True)
-            table.attrs["notes"] = [n for each in tables for n in each.attrs.get("notes", ())]
-        title = f"Responses to a shock of one {'standard deviation' if size == 'sd' else 'unit'}"
-        about = figures.about(descriptions, selection.dates)
-
-        def draw(table: pd.DataFrame, shade: "pd.Series[float] | None") -> "Figure":
-            return figures.responses(table, title, about, units, shade)
-
-        return delivery.send(table, None if by_draw else draw)
-
-    def _others(self, runs: File | Sequence[File]) -> list["Results"]:
-        """A path is read with as many draws as this run."""
-        return [
-            each if isinstance(each, Results) else Results(as_path(each, "overlay"), self.draws)
-            for each in several(runs)
-        ]
-
-    @public
-    def fevd(
-        self, horizon: int = _HORIZON, *, horizons: Horizons | None = None, shock: Names = (),
-        response: Names = (), date: Names = (), cumulate: bool = False, sum: Names = (),
-        only_horizon: bool = False, identify: str | None = None, order: Names = (),
-        restrictions: RestrictionsLike = None, quantiles: Percentages = QUANTILES,
-        by_draw: bool = False, output: File | None = None, format: str | None = None,
-        plot: File | None = None, shade: Data = None,
-    ) -> pd.DataFrame:  # fmt: skip
-        """Each shock's share of the forecast error variance."""
-        delivery = Delivery(output, format, plot, shade)
-        statistics = _statistics(quantiles, by_draw, delivery, restrictions is not None)
-        with self._open(delivery) as run:
-            shocks = _shocks(run, identify, order, restrictions, delivery)
-            selection = _selection(
-                run,
-                horizon,
-                shock,
-                response,
-                date,
-                only_horizon,
-                cumulate,
-                sum,
-                statistics,
-                horizons,
-            )
-            table = shocks.noted(variance_shares(run, shocks, selection))
-            about = figures.about([shocks.description], selection.dates)
-
-        def draw(table: pd.DataFrame, shade: "pd.Series[float] | None") -> "Figure":
-            return figures.variance_shares(table, about, shade)
-
-        return delivery.send(table, None if by_draw else draw)
-
-    @public
-    def decompose(
-        self, what: str = "volatility", *, shares: bool = False, by_shock: bool = False,
-        within_common: bool = False, overall: bool = False, scale: str = "variance",
-        method: str | None = None, variable: Names = (), identify: str | None = None,
-        order: Names = (), restrictions: RestrictionsLike = None,
-        quantiles: Percentages = QUANTILES, by_draw: bool = False, output: File | None = None,
-        format: str | None = None, plot: File | None = None, shade: Data = None,
-    ) -> pd.DataFrame:  # fmt: skip
-        """Each variable, or its variance, split into components."""
-        delivery = Delivery(output, format, plot, shade)
-        statistics = _statistics(quantiles, by_draw, delivery, restrictions is not None)
-        with self._open(delivery) as run:
-            shocks = _shocks(run, identify, order, restrictions, delivery)
-            choose = common_components if within_common else choose_components
-            components, shares = choose(what, shocks, by_shock, method), shares or within_common
-            names = as_names(variable, run.sample.names)
-            table = decomposition(run, components, names, shares, statistics, scale, overall)
-            table = shocks.noted(table)
-            warn_of_components(run, shocks, what, components)
-            by = describe_components(run, shocks, what, components)
-        kind = "history" if what == "levels" and not shares else what  # drawn without the baseline
-
-        def draw(table: pd.DataFrame, shade: "pd.Series[float] | None") -> "Figure":
-            if overall or within_common or scale == "sd":
-                return figures.ratios(table, what, scale, within_common, by, shade)
-            return figures.components(run, table, kind, shares, by, shade)
-
-        return delivery.send(table, None if by_draw else draw)
 
     @public
     def forecast(
