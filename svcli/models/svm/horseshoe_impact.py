@@ -118,7 +118,7 @@ class HorseshoeFreeImpact(RotatingRows, FreeRows[HorseshoeState]):
     ) -> Rates:
         """Each row whole (Chan, Koop and Yu, equation 12): a shear would fill in its zeros."""
         grams, dual = weighted_grams(residuals, precision), np.linalg.inv(own.matrix.T)
-        variances = 1.0 / (1.0 / self.variances(own) + self.floor_precisions(precision))
+        variances = self.floored(self.variances(own), precision)
         relaxation = ROW_RELAXATION if relaxation else 0.0
         draw_free_rows(rng, grams, self.panel.periods, variances, relaxation, own.matrix, dual)
         return {}
@@ -144,7 +144,7 @@ class HorseshoeUnitImpact(RotatingRows):
         rng: Generator,
     ) -> Rates:
         grams, dual = weighted_grams(residuals, precision), np.linalg.inv(own.matrix.T)
-        variances = 1.0 / (1.0 / self.variances(own) + self.floor_precisions(precision))
+        variances = self.floored(self.variances(own), precision)
         draw_unit_rows(rng, grams, self.panel.periods, variances, own.matrix, dual)
         return {}
 

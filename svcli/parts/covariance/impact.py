@@ -46,6 +46,10 @@ class Impact(Part[Own]):
         """What the floor adds to the prior precision of each element of a constant B0, (n, n)."""
         return np.outer(precision.sum(axis=1), self.floor)
 
+    def floored(self, variances: Array, precision: Array) -> Array:
+        """The prior `variances` of those elements, with the floor's factor taken in."""
+        return np.asarray(1.0 / (1.0 / variances + self.floor_precisions(precision)))
+
     @abstractmethod
     def state_matrix(self, own: Own) -> Array:
         """B0, (n, n, T|1)."""

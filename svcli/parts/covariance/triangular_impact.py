@@ -44,7 +44,7 @@ class TriangularRows(ConstantImpact[Matrix]):
         self, own: Matrix, residuals: Array, precision: Array, relaxation: float, rng: Generator
     ) -> Rates:
         """Row i is a weighted regression of residual i on the earlier ones, so it is normal."""
-        variances = 1.0 / (1.0 / self.variances(own) + self.floor_precisions(precision))
+        variances = self.floored(self.variances(own), precision)
         draw_triangular_rows(rng, weighted_grams(residuals, precision), variances, own.matrix)
         return {}
 
